@@ -1,0 +1,1 @@
+"""What every other package rests on: errors, times, array types and safe file access."""

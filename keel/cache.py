@@ -1,0 +1,69 @@
+"""The folder of things that are slow to make and safe to delete."""
+
+import logging
+import os
+import shutil
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock
+from numpy.typing import NDArray
+from platformdirs import user_cache_path
+
+from keel.errors import InputError
+
+log = logging.getLogger("skerry.cache")
+
+Arrays = Mapping[str, NDArray[Any]]
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("SKERRY_CACHE") or user_cache_path("skerry")).absolute()
+
+
+def cached_arrays(name: str, keys: Sequence[str], build: Callable[[], Arrays]) -> Arrays:
+    """Memory-map the arrays stored under `name`, building them once a machine.
+
+    `name` must carry a version, to be raised whenever `build` changes what it makes.
+    """
+    folder = cache_folder() / name
+    if (arrays := _mapped(folder, keys)) is not None:
+        return arrays
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(f"{folder}.lock"):
+            if _mapped(folder, keys) is None:
+                log.info("Building %s (first run only)", name)
+                _store(folder, build())
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write the cache: {error.strerror}. "
+            "Set SKERRY_CACHE to a writable folder."
+        ) from error
+    return _load(folder, keys)
+
+
+def _load(folder: Path, keys: Sequence[str]) -> Arrays:
+    return {key: np.asarray(np.load(folder / f"{key}.npy", mmap_mode="r")) for key in keys}
+
+
+def _mapped(folder: Path, keys: Sequence[str]) -> Arrays | None:
+    try:
+        return _load(folder, keys)
+    except (OSError, ValueError, EOFError):  # absent or cut short: build it again
+        return None
+
+
+def _store(folder: Path, arrays: Arrays) -> None:
+    draft = folder.with_name(f"{folder.name}.part")
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir()
+    for key, array in arrays.items():
+        with (draft / f"{key}.npy").open("wb") as file:
+            np.save(file, array)
+            file.flush()
+            os.fsync(file.fileno())
+    shutil.rmtree(folder, ignore_errors=True)
+    draft.rename(folder)
