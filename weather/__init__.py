@@ -1,0 +1,1 @@
+"""Forecasts: readers, and the window of weather that a voyage sails in."""

@@ -1,0 +1,23 @@
+"""The sea and the time span that a voyage may sail in."""
+
+from dataclasses import dataclass
+
+from keel.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Region:
+    """Boxes that together cover a corridor and its baselines, and hours since 1970.
+
+    Longitudes are unwrapped along the voyage, so they may lie outside [-180, 180].
+    """
+
+    boxes: Floats  # [box, (south, north, west, east)]
+    start_h: float
+    end_h: float
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """South, north, west and east of all the boxes."""
+        low, high = self.boxes.min(axis=0), self.boxes.max(axis=0)
+        return float(low[0]), float(high[1]), float(low[2]), float(high[3])

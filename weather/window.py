@@ -1,0 +1,104 @@
+"""The weather that one voyage sails in, packed for the sailing kernel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from keel.arrays import Floats, Singles
+
+#: The order of values in a cell. Wind and current are in m/s, towards east and north.
+CHANNELS = (
+    "wave_height",
+    "wave_from_east",
+    "wave_from_north",
+    "wave_period",
+    "wind_east",
+    "wind_north",
+    "current_east",
+    "current_north",
+)
+
+_REAL = ("south", "west", "rows_per_deg", "columns_per_deg", "first_h", "last_h", "mean_after_h")
+_WHOLE = ("rows", "columns", "frames", "first_channel", "channels", "start", "knot", "knot_stop")
+LAYER = np.dtype([(name, "f8") for name in _REAL] + [(name, "i8") for name in _WHOLE])
+
+
+@dataclass(frozen=True)
+class Block:
+    """Channels that share a regular grid and time steps. NaN is missing data, which is a wall."""
+
+    lat: Floats  # ascending, evenly spaced, two or more
+    lon: Floats  # the same, and unwrapped: it may run past 180
+    hours: Floats  # since 1970, ascending; a single step is held steady
+    frames: dict[str, Singles]  # [time, lat, lon] for each channel
+    mean: dict[str, Singles] | None = None  # [lat, lon]; given if `hours` ends with the forecast
+
+
+class Window(NamedTuple):
+    """Each field stays on its own grid, so nothing is resampled and no peak is lost.
+
+    A layer's values lie as [frame, row, column, channel], so that one vector load reads a cell.
+    """
+
+    values: Singles
+    layers: NDArray[Any]  # of LAYER
+    knots: Floats  # [knot, (hours, change in frames an hour)]: where a layer's time step changes
+
+
+def pack(blocks: Sequence[Block]) -> Window:
+    """Join blocks with distinct channels. A channel that no block has is zero."""
+    layers = np.zeros(len(blocks), LAYER)
+    knots: list[tuple[float, float]] = []
+    size = len(CHANNELS)  # a load reads eight values whatever the layer holds, so pad both ends
+    for layer, block in zip(layers, blocks, strict=True):
+        layer["start"], layer["knot"] = size, len(knots)
+        knots += _knots(block.hours)
+        layer["knot_stop"] = len(knots)
+        size += _describe(layer, block)
+    if size >= 2**31:
+        raise MemoryError("the weather window has more values than the kernel can index")
+    values = np.zeros(size + len(CHANNELS), np.float32)
+    for layer, block in zip(layers, blocks, strict=True):
+        _fill(values, layer, block)
+    return read_only(Window(values, layers, np.array(knots, float).reshape(-1, 2)))
+
+
+def read_only(window: Window) -> Window:
+    """Arrays from Ray's object store are read-only; if all are, kernels are compiled once."""
+    for array in window:
+        array.setflags(write=False)
+    return window
+
+
+def _knots(hours: Floats) -> list[tuple[float, float]]:
+    change = np.diff(3600 / np.round(np.diff(hours) * 3600), prepend=0)
+    return [(hours[i], change[i]) for i in np.flatnonzero(change)]
+
+
+def _describe(layer: Any, block: Block) -> int:
+    channels = [CHANNELS.index(name) for name in block.frames]
+    ends = block.mean is not None
+    steady = len(block.hours) == 1 and not ends
+    layer["south"], layer["west"] = block.lat[0], block.lon[0]
+    layer["rows"], layer["columns"] = len(block.lat), len(block.lon)
+    layer["rows_per_deg"] = (len(block.lat) - 1) / (block.lat[-1] - block.lat[0])
+    layer["columns_per_deg"] = (len(block.lon) - 1) / (block.lon[-1] - block.lon[0])
+    layer["frames"] = len(block.hours) + ends
+    layer["first_h"] = -np.inf if steady else block.hours[0]
+    layer["last_h"] = np.inf if steady or ends else block.hours[-1]
+    layer["mean_after_h"] = block.hours[-1] if ends else np.inf
+    layer["first_channel"], layer["channels"] = min(channels), max(channels) - min(channels) + 1
+    return int(layer["frames"] * layer["rows"] * layer["columns"] * layer["channels"])
+
+
+def _fill(values: Singles, layer: Any, block: Block) -> None:
+    shape = tuple(int(layer[name]) for name in ("frames", "rows", "columns", "channels"))
+    cells = values[layer["start"] :][: np.prod(shape)].reshape(shape)
+    for name, frames in block.frames.items():
+        channel = CHANNELS.index(name) - layer["first_channel"]
+        cells[: len(frames), :, :, channel] = frames
+        if block.mean is not None:
+            cells[-1, :, :, channel] = block.mean[name]
