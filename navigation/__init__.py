@@ -1,0 +1,1 @@
+"""Sea and ship: geodesy, the chart, ways by sea, ship models and the sailing kernel."""

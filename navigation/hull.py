@@ -1,0 +1,21 @@
+"""A ship as the sailing kernel sees it: plain numbers and tables."""
+
+from typing import NamedTuple
+
+from keel.arrays import Floats
+
+NO_LOSS, LIU, BOWDITCH = range(3)
+
+
+class Hull(NamedTuple):
+    loss_model: int
+    loss_terms: Floats  # whatever `navigation.speed_loss` needs for that model
+    fuel_rates: Floats  # tonnes an hour at even steps of speed from 0
+    rates_per_kn: float
+    wave_limit_m: float
+    wind_limit_ms: float
+    length_m: float  # 0 where unknown, as is the roll period
+    roll_period_s: float
+    roll_tolerance: float  # how near, as a share, an encounter period counts as resonant
+    danger_wave_m: float  # the least wave height at which the conditions of Circ.1228 count
+    avoids_dangers: bool  # whether those conditions are limits, or only reported
