@@ -1,0 +1,251 @@
+"""The generations between two migrations, as one compiled loop.
+
+Each generation selects, crosses, mutates and then anneals every route. All of these propose a
+whole population of trials, which one piece of code sails and judges.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from islands.annealing import metropolis_allowance, temperature
+from islands.crossover import LAPLACE, discrete_directed, laplace
+from islands.genome import WAIT_H, Space, bounded, decode
+from islands.merit import (
+    BLOCKED_LEG,
+    Prices,
+    blocked_legs,
+    cost_of,
+    graded,
+    next_urgency,
+    penalised,
+)
+from islands.moves import move_one_gene, move_smoothly
+from islands.mutation import gaussian
+from islands.selection import calibrate, fitness_of, stochastic_universal
+from islands.strategy import Strategy
+from keel.arrays import Floats, Indices
+from navigation.chart import Waters
+from navigation.compiled import compiled, inlined, lean
+from navigation.lanes import LANES
+from navigation.sailing import ENTRIES, EXPOSURE, FUEL_T, HOURS, LOAD, Routes, Sea, Stepping, sail
+
+_MOST_URGENCY = 300.0
+_SCORING, _BREEDING = -2, -1  # the rounds of a generation that come before annealing's
+
+
+class Habitat(NamedTuple):
+    """All that stays fixed during an epoch."""
+
+    sea: Sea
+    waters: Waters
+    space: Space
+    stepping: Stepping
+    prices: Prices
+
+
+class Population(NamedTuple):
+    genes: Floats  # [route, gene]
+    merit: Floats
+    blocked: Indices
+    logs: Floats  # [route, waypoint, entry up to LOAD], from which a trial is sailed on
+
+
+class Tally(NamedTuple):
+    evaluations: int
+    moves: int
+    moves_taken: int
+    urgency: float
+
+
+def unscored(genes: Floats, gates: int) -> Population:
+    count = len(genes)
+    logs = np.zeros((count, gates, LOAD + 1))
+    return Population(genes.copy(), np.full(count, np.inf), np.ones(count, np.int64), logs)
+
+
+@compiled
+def run_generations(
+    habitat: Habitat,
+    strategy: Strategy,
+    living: Population,
+    spare: Population,
+    generations: tuple[int, int],
+    urgency: float,
+    rng: Generator,
+) -> Tally:
+    """Score `living`, then evolve it in place over a range of generations, which may be empty.
+
+    `spare` is working space of the same shape. Its first genome ends as the best that was seen.
+    """
+    space, count, gates = habitat.space, len(living.genes), len(habitat.space.x)
+    shape = (gates, LANES)
+    routes = Routes(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape))
+    log, trials = np.zeros((gates, ENTRIES, LANES)), spare.genes
+    best_genes, best_merit = np.zeros((1, trials.shape[1])), math.inf
+    evaluations = moves = moves_taken = 0
+    for generation in range(generations[0] - 1, generations[1]):
+        heat = temperature(strategy.hottest, strategy.cooling, strategy.coldest, generation)
+        scoring = generation < generations[0]
+        speed_chance = _speed_chance(habitat, living)
+        for round_ in range(
+            _SCORING if scoring else _BREEDING, _BREEDING if scoring else strategy.inner_steps
+        ):
+            first_leg, last_leg = 0, gates - 1
+            if round_ == _BREEDING:
+                _select(living, spare, strategy, rng)
+            _copy(living.genes, trials)
+            if round_ == _BREEDING:
+                _breed(trials, living.merit, space, strategy, rng)
+            elif round_ >= 0 and strategy.smooth:
+                first_leg, last_leg = move_smoothly(trials, space, strategy, speed_chance, rng)
+            elif round_ >= 0:
+                move_one_gene(trials, space, heat, rng)
+            for group in range(0, count, LANES):
+                decode(space, trials, group, routes, first_leg)
+                _resume(living.logs, group, first_leg, log)
+                sail(habitat.sea, routes, habitat.stepping, log, first_leg)
+                for i in range(group, min(group + LANES, count)):
+                    bar = math.inf
+                    if round_ >= 0:
+                        bar = living.merit[i] + metropolis_allowance(heat, rng)
+                    elif round_ == _BREEDING and strategy.smooth:
+                        bar = living.merit[i]
+                    sailed = log[:, :, i - group]
+                    merit = _merit(habitat, strategy.smooth, urgency, sailed, trials[i, WAIT_H])
+                    if merit < bar:
+                        legs = (first_leg, last_leg)
+                        taken = _adopt(habitat, living, i, trials[i], sailed, merit, bar, legs)
+                        moves_taken += taken and round_ >= 0
+            evaluations += count
+            moves += count if round_ >= 0 else 0
+            best = _best(living.merit)
+            if living.merit[best] < best_merit:
+                best_merit = living.merit[best]
+                _copy(living.genes[best : best + 1], best_genes)
+        if strategy.smooth and habitat.prices.deadline_h < math.inf and not scoring:
+            urgency, best_merit = _reprice(habitat, living, urgency), math.inf
+    _copy(best_genes, spare.genes)
+    return Tally(evaluations, moves, moves_taken, urgency)
+
+
+@inlined
+def _merit(habitat: Habitat, smooth: bool, urgency: float, log: Floats, idle_h: float) -> float:
+    """A route's merit before its land check, which can only add to it."""
+    prices, hours = habitat.prices, log[-1, HOURS]
+    cost = cost_of(prices, hours, log[-1, FUEL_T], idle_h)
+    if smooth:
+        return graded(prices, urgency, cost, hours, log[-1, EXPOSURE])
+    at_risk = 0
+    for leg in range(len(log) - 1):
+        at_risk += log[leg + 1, LOAD] > habitat.stepping.ceiling[leg]
+    return penalised(prices, cost, hours, at_risk / (len(log) - 1))
+
+
+@lean
+def _adopt(
+    habitat: Habitat,
+    living: Population,
+    i: int,
+    genes: Floats,
+    log: Floats,
+    merit: float,
+    bar: float,
+    legs: tuple[int, int],
+) -> bool:
+    """Replace route i by a trial that differs from it in `legs`, if land leaves it under `bar`."""
+    first, last = (0, len(log) - 1) if living.blocked[i] else legs
+    too_many = int(min((bar - merit) / BLOCKED_LEG, len(log))) + 1
+    blocked = blocked_legs(habitat.waters, habitat.space, genes, first, last, too_many)
+    if blocked >= too_many:
+        return False
+    living.merit[i], living.blocked[i] = merit + BLOCKED_LEG * blocked, blocked
+    for gene in range(len(genes)):
+        living.genes[i, gene] = genes[gene]
+    for waypoint in range(legs[0] + 1, len(log)):
+        for entry in range(LOAD + 1):
+            living.logs[i, waypoint, entry] = log[waypoint, entry]
+    return True
+
+
+@lean
+def _resume(logs: Floats, group: int, leg: int, log: Floats) -> None:
+    for lane in range(LANES):
+        for entry in range(LOAD):
+            log[leg, entry, lane] = logs[min(group + lane, len(logs) - 1), leg, entry]
+
+
+@compiled
+def _select(living: Population, spare: Population, strategy: Strategy, rng: Generator) -> None:
+    """Replace the population by its parents, shuffled so that neighbours can be paired."""
+    fitness = calibrate(fitness_of(living.merit, strategy.pressure), rng)
+    picks = stochastic_universal(fitness, len(fitness), rng)
+    for i in range(len(picks) - 1, 0, -1):
+        j = int(rng.random() * (i + 1))
+        picks[i], picks[j] = picks[j], picks[i]
+    for i in range(len(picks)):
+        _copy_route(living, picks[i], spare, i)
+    for i in range(len(picks)):
+        _copy_route(spare, i, living, i)
+
+
+@compiled
+def _breed(genes: Floats, merit: Floats, space: Space, strategy: Strategy, rng: Generator) -> None:
+    for i in range(0, len(genes) - 1, 2):
+        if rng.random() < strategy.crossover_chance:
+            better, worse = (i, i + 1) if merit[i] <= merit[i + 1] else (i + 1, i)
+            if strategy.crossover == LAPLACE:
+                laplace(genes[better], genes[worse], strategy.laplace_scale, strategy.smooth, rng)
+            else:
+                discrete_directed(genes[better], genes[worse], len(space.x), strategy.smooth, rng)
+    for i in range(len(genes)):
+        for gene in range(genes.shape[1]):
+            genes[i, gene] = bounded(space, gene, genes[i, gene])
+        if rng.random() < strategy.mutation_chance:
+            gaussian(genes[i], space.lower, space.upper, strategy.mutation_scale, rng)
+
+
+@lean
+def _reprice(habitat: Habitat, living: Population, urgency: float) -> float:
+    """Move the deadline's multiplier by how late the best route is, and score all anew."""
+    hours = living.logs[_best(living.merit), -1, HOURS]
+    urgency = min(0.5 * (urgency + next_urgency(habitat.prices, urgency, hours)), _MOST_URGENCY)
+    for i in range(len(living.merit)):
+        merit = _merit(habitat, True, urgency, living.logs[i], living.genes[i, WAIT_H])
+        living.merit[i] = merit + BLOCKED_LEG * living.blocked[i]
+    return urgency
+
+
+@lean
+def _speed_chance(habitat: Habitat, living: Population) -> float:
+    """Few moves go on speed while the best route is safe at full speed and only time counts."""
+    best, space = _best(living.merit), habitat.space
+    flat_out = habitat.prices.per_tonne == 0 and living.logs[best, -1, EXPOSURE] == 0
+    for gene in range(len(space.x), 2 * len(space.x) - 1):
+        flat_out = flat_out and living.genes[best, gene] > 0.98 * space.upper[gene]
+    return 0.1 if flat_out else 0.45
+
+
+@inlined
+def _best(merit: Floats) -> int:
+    best = 0
+    for i in range(len(merit)):
+        if merit[i] < merit[best]:
+            best = i
+    return best
+
+
+@inlined
+def _copy(source: Floats, target: Floats) -> None:
+    for row in range(source.shape[0]):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
+
+
+@lean
+def _copy_route(source: Population, i: int, target: Population, j: int) -> None:
+    _copy(source.genes[i : i + 1], target.genes[j : j + 1])
+    _copy(source.logs[i], target.logs[j])
+    target.merit[j], target.blocked[j] = source.merit[i], source.blocked[i]

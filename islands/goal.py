@@ -1,0 +1,65 @@
+"""What a voyage is to cost least in, and how two finished routes are ranked."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from navigation.passage import Passage
+from navigation.way import Way
+
+
+class Rank(NamedTuple):
+    """Compared in order, so that no saving buys a deadline and no deadline buys a limit."""
+
+    blocked_legs: int
+    exposure: float
+    late_h: float
+    cost: float
+
+    @property
+    def feasible(self) -> bool:
+        return not any(self[:3])
+
+    def beats(self, other: "Rank", share: float) -> bool:
+        """Whether this is better by more than `share` in the first respect where they differ."""
+        for mine, theirs in zip(self, other, strict=True):
+            if abs(mine - theirs) > share * min(mine, theirs):
+                return mine < theirs
+        return False
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Cost is fuel, hours and tolls at these prices. Least time is an hour at 1 and no more."""
+
+    per_tonne: float = 0.0
+    per_hour: float = 0.0
+    deadline_h: float = math.inf  # counted from departure
+    tolls: Mapping[str, float] = field(default_factory=dict)  # by the name of the passage
+
+    def toll(self, way: Way) -> float:
+        return sum(self.tolls.get(name, 0.0) for name in way.passages)
+
+    def cost(self, passage: Passage) -> float:
+        running = self.per_tonne * passage.fuel_t + self.per_hour * passage.duration_h
+        return running + self.toll(passage.plan.way)
+
+    def per_idle_hour(self, slowest_t_per_h: float) -> float:
+        """What the search charges for a wait of its own choosing, which burns no fuel.
+
+        With no deadline and no price on time, least fuel would otherwise mean lying idle until
+        the forecast's calmest day. With one, a token charge rules out waits that gain nothing.
+        """
+        unbounded = self.per_hour == 0 and self.deadline_h == math.inf
+        return self.per_tonne * slowest_t_per_h * (1.0 if unbounded else 0.02)
+
+    def rank(self, passage: Passage, slowest_t_per_h: float) -> Rank:
+        plan = passage.plan
+        idle_h = float(plan.wait_h.sum()) - sum(mark.wait_h for mark in plan.way.marks[:-1])
+        return Rank(
+            int((passage.on_land | passage.barred).sum()),
+            passage.exposure,
+            max(passage.duration_h - self.deadline_h, 0.0),
+            self.cost(passage) + idle_h * self.per_idle_hour(slowest_t_per_h),
+        )

@@ -1,0 +1,70 @@
+"""The single number, lower being better, by which an island compares routes as it searches."""
+
+import math
+from typing import NamedTuple
+
+from islands.genome import Space, point
+from keel.arrays import Floats
+from navigation.chart import Waters, is_navigable
+from navigation.compiled import inlined, lean
+
+RISK_COEFFICIENT = 10.0  # the paper's
+BLOCKED_LEG = 1e9  # more than any weather can cost
+#: The curvature of the deadline's penalty. Much stiffer, and no move could trade time for fuel.
+STIFFNESS = 60.0
+
+
+class Prices(NamedTuple):
+    per_tonne: float
+    per_hour: float
+    per_idle_hour: float
+    deadline_h: float
+    typical_cost: float
+    typical_h: float
+    per_exposure: float  # as a share of the cost, for a whole voyage at twice the limit
+
+
+@inlined
+def cost_of(prices: Prices, hours: float, fuel_t: float, idle_h: float) -> float:
+    return prices.per_tonne * fuel_t + prices.per_hour * hours + prices.per_idle_hour * idle_h
+
+
+@inlined
+def penalised(prices: Prices, cost: float, hours: float, share_at_risk: float) -> float:
+    """The paper's objective with its risk penalty. Lateness is penalised as risk is."""
+    late = max(hours / prices.deadline_h - 1, 0.0)
+    return cost * (1 + RISK_COEFFICIENT * (share_at_risk + late))
+
+
+@inlined
+def graded(prices: Prices, urgency: float, cost: float, hours: float, exposure: float) -> float:
+    """Cost as a share of the typical, plus a graded violation of the limits and the deadline.
+
+    The deadline enters as an augmented Lagrangian with multiplier `urgency`. Unlike a wall, that
+    lets a move lose a minute here, which a later move makes up there.
+    """
+    merit = cost / prices.typical_cost
+    if prices.deadline_h < math.inf:
+        merit += next_urgency(prices, urgency, hours) ** 2 / (2 * STIFFNESS)
+        merit -= urgency**2 / (2 * STIFFNESS)
+    return merit + prices.per_exposure * (1 + urgency) * exposure / prices.typical_h
+
+
+@inlined
+def next_urgency(prices: Prices, urgency: float, hours: float) -> float:
+    return max(urgency + STIFFNESS * (hours - prices.deadline_h) / prices.typical_h, 0.0)
+
+
+@lean
+def blocked_legs(
+    waters: Waters, space: Space, genes: Floats, first: int, last: int, enough: int
+) -> int:
+    """How many legs from `first` to `last` come too near land, counting no higher than `enough`."""
+    count = 0
+    for leg in range(first, last):
+        if space.clearance_nm[leg] > 0:
+            (x0, y0), (x1, y1) = point(space, genes, leg), point(space, genes, leg + 1)
+            count += not is_navigable(waters, x0, y0, x1, y1, space.clearance_nm[leg])
+            if count >= enough:
+                break
+    return count

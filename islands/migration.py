@@ -1,0 +1,45 @@
+"""Adjacent migration (the paper's 5.7): islands lie in a row and trade with neighbours only."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from islands.island import Island, Migrants
+from islands.problem import Problem
+
+
+@dataclass(frozen=True)
+class Migration:
+    """One line of the migration log."""
+
+    epoch: int
+    source: int
+    target: int
+    routes: int
+    improved: bool = False  # whether the source's best beat the target's
+
+
+def migrate(islands: Sequence[Island], problem: Problem) -> list[list[Migrants]]:
+    """Each island's arrivals. Every island sends its elite to one neighbour, chosen at random."""
+    search, count = problem.search, len(islands)
+    arrivals: list[list[Migrants]] = [[] for _ in islands]
+    elite = int(np.ceil(search.migration * search.size - 1e-9))
+    if count == 1 or elite == 0:
+        return arrivals
+    rng = np.random.default_rng([search.seed, problem.key, count, islands[0].epoch])
+    for island in islands:
+        if island.champion is None:
+            continue
+        neighbours = [i for i in (island.index - 1, island.index + 1) if 0 <= i < count]
+        arrivals[neighbours[rng.integers(len(neighbours))]].append(
+            Migrants(
+                island.index,
+                island.corridor,
+                island.genes[:elite],
+                island.champion.rank,
+                island.ceiling,
+                island.urgency,
+            )
+        )
+    return arrivals

@@ -1,0 +1,95 @@
+"""All that an island needs to know about a voyage."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from islands.corridor import Corridor
+from islands.evolution import Habitat
+from islands.genome import Space, genome_space
+from islands.goal import Goal, Rank
+from islands.merit import Prices
+from islands.strategy import Search
+from keel.arrays import Floats
+from navigation.chart import Chart
+from navigation.passage import Passage, cell_nm, sail_finely
+from navigation.sailing import Sea, Stepping
+from navigation.ship import Ship
+from navigation.way import Plan
+from weather.window import Window, read_only
+
+_PER_EXPOSURE = 300.0
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    ship: Ship
+    window: Window
+    depart_h: float
+    chart: Chart
+    corridors: tuple[Corridor, ...]  # the first follows the shortest way
+    goal: Goal
+    search: Search
+    longest_wait_h: float = 0.0
+    starts: tuple[Plan, ...] = ()  # routes to start from, such as an earlier answer
+    key: int = 0  # tells this voyage's random numbers from those of others with the same seed
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave out cached arrays: Ray would make them read-only, and kernels compile anew."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @property
+    def speed_range_kn(self) -> tuple[float, float]:
+        return self.ship.slowest_kn, self.ship.fastest_kn
+
+    @cached_property
+    def sea(self) -> Sea:
+        in_port = self.corridors[0].way.starts_in_port
+        return Sea(self.ship.hull(), read_only(self.window), self.depart_h, in_port)
+
+    @cached_property
+    def spaces(self) -> tuple[Space, ...]:
+        wait_h = self.longest_wait_h if self.search.preset == "default" else 0.0
+        spaces = (genome_space(c, self.speed_range_kn, wait_h) for c in self.corridors)
+        return tuple(Space._make(np.array(part) for part in space) for space in spaces)
+
+    @cached_property
+    def steady_kn(self) -> float:
+        """The one setting that would serve the goal best in a calm."""
+        speeds = np.linspace(*self.speed_range_kn, 201)
+        per_nm = (self.goal.per_tonne * self.ship.fuel.rate(speeds) + self.goal.per_hour) / speeds
+        timely = self.corridors[0].along_nm[-1] / self.goal.deadline_h
+        return float(min(max(speeds[per_nm.argmin()], timely), speeds[-1]))
+
+    @cached_property
+    def prices(self) -> Prices:
+        goal, hours = self.goal, max(float(self.corridors[0].along_nm[-1]) / self.steady_kn, 1e-6)
+        rate = float(self.ship.fuel.rate(np.array(self.steady_kn)))
+        return Prices(
+            per_tonne=float(goal.per_tonne),
+            per_hour=float(goal.per_hour),
+            per_idle_hour=goal.per_idle_hour(self.ship.fuel.tonnes_per_hour[0]),
+            deadline_h=float(goal.deadline_h) if goal.per_tonne else math.inf,
+            typical_cost=(goal.per_tonne * rate + goal.per_hour) * hours,
+            typical_h=hours,
+            per_exposure=_PER_EXPOSURE,
+        )
+
+    def habitat(self, corridor: int, ceiling: Floats, drift_h: float = 0.0) -> Habitat:
+        """The search's view, in which a voyage takes `drift_h` less than when sailed finely."""
+        space = self.spaces[corridor]
+        step_nm = max(min(cell_nm(self.window) / 2, 25), space.along_nm[-1] / 2000, 1e-6)
+        steps = np.maximum(np.round(np.diff(space.along_nm) / step_nm), 1).astype(np.int64)
+        if not len(self.window.layers):
+            steps = np.minimum(steps, 2)
+        prices = self.prices._replace(deadline_h=self.prices.deadline_h - drift_h)
+        stepping = Stepping(steps, np.array(ceiling), False)
+        return Habitat(self.sea, self.chart.waters, space, stepping, prices)
+
+    def sail(self, plan: Plan) -> Passage:
+        return sail_finely(self.sea, self.chart, plan)
+
+    def rank(self, passage: Passage) -> Rank:
+        return self.goal.rank(passage, self.ship.fuel.tonnes_per_hour[0])

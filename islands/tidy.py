@@ -1,0 +1,112 @@
+"""Turns the winner into a plan for a master: no needless waypoint, and few changes of speed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from islands.problem import Problem
+from keel.arrays import Floats
+from navigation.chart import TOUCHING_NM, is_navigable
+from navigation.geodesy import scale_nm, to_mercator
+from navigation.pacing import paced
+from navigation.passage import Passage
+from navigation.sailing import LOAD
+from navigation.way import Plan
+
+#: The share of the cost that tidiness may take.
+PRICE = 1e-4
+#: Tried in turn: the share of the distance that one dropped waypoint may be worth, and the spread
+#: of settings that become one.
+_LEVELS = ((1e-5, 0.4), (3e-6, 0.2), (1e-6, 0.1), (1e-7, 0.03), (1e-9, 0.0))
+_NEAR_LIMIT = 0.97
+_LEAST_WAIT_H = 0.1
+
+
+def tidied(problem: Problem, passage: Passage) -> Passage:
+    """The plainest form of a passage that is as safe, as timely and all but as cheap."""
+    passage = min(passage, _on_time(problem, passage.plan), key=problem.rank)
+    rank = problem.rank(passage)
+    allowed = rank._replace(cost=rank.cost * (1 + PRICE))
+    if not rank.feasible:
+        allowed = allowed._replace(exposure=rank.exposure * 1.01, late_h=rank.late_h * 1.001)
+    for share, spread_kn in _LEVELS:
+        plan = _thinned(problem, passage, _steadied(problem, passage, spread_kn), share)
+        plain = _on_time(problem, plan)
+        if all(a <= b for a, b in zip(problem.rank(plain), allowed, strict=True)):
+            return plain
+    return passage
+
+
+def _on_time(problem: Problem, plan: Plan) -> Passage:
+    """The plan as it is or paced to the deadline, whichever ranks better."""
+    passage, deadline_h = problem.sail(plan), problem.prices.deadline_h
+    if abs(passage.duration_h / deadline_h - 1) > 0.02:
+        return passage
+    plan = paced(problem.sea, plan, problem.speed_range_kn, deadline_h)
+    return min(passage, problem.sail(plan), key=problem.rank)
+
+
+def _steadied(problem: Problem, passage: Passage, spread_kn: float) -> Plan:
+    """Give each run of like settings the one setting that takes the same time."""
+    plan, legs_nm = passage.plan, passage.plan.way.legs_nm + 1e-9
+    marks, speeds = plan.way.marks, plan.calm_speed_kn.copy()
+    start = 0
+    for stop in range(1, len(speeds) + 1):
+        run = slice(start, stop)
+        fixed = marks[start].speed_kn is not None
+        goes_on = stop < len(speeds) and not fixed and marks[stop].speed_kn is None
+        if goes_on and np.ptp(plan.calm_speed_kn[start : stop + 1]) <= spread_kn:
+            continue
+        if not fixed:
+            mean = legs_nm[run].sum() / (legs_nm[run] / speeds[run]).sum()
+            speeds[run] = _snapped(round(mean, 3), problem.speed_range_kn, spread_kn / 4)
+        start = stop
+    fixed_h = np.array([mark.wait_h for mark in marks[:-1]])
+    brief = (plan.wait_h - fixed_h < _LEAST_WAIT_H) & (spread_kn > 0.05)
+    return replace(plan, calm_speed_kn=speeds, wait_h=np.where(brief, fixed_h, plan.wait_h))
+
+
+def _snapped(speed_kn: float, speed_range_kn: tuple[float, float], within_kn: float) -> float:
+    slowest, fastest = speed_range_kn
+    if speed_kn > fastest - within_kn:
+        return fastest
+    return slowest if speed_kn < slowest + within_kn else speed_kn
+
+
+def _thinned(problem: Problem, passage: Passage, plan: Plan, share: float) -> Plan:
+    """Drop the waypoints that matter least, while the legs that replace them keep clear."""
+    way, waters = plan.way, problem.chart.waters
+    x, y = to_mercator(way.lat, way.lon)
+    scale, wanted_nm = scale_nm(way.lat), problem.chart.clearance_nm
+    room_nm = problem.chart.leg_clearances_nm(way.lat, way.lon, wanted_nm)
+    plain = way.open_legs & (room_nm > 0.9 * wanted_nm)
+    if share > 1e-8:
+        plain &= abs(passage.by_leg(LOAD) - 1) > 1 - _NEAR_LIMIT
+    loose = {
+        i
+        for i in range(1, len(x) - 1)
+        if plain[i - 1] and plain[i] and not way.marks[i].pinned and plan.wait_h[i] == 0
+        if plan.calm_speed_kn[i - 1] == plan.calm_speed_kn[i]
+    }
+    kept, most_nm = list(range(len(x))), share * way.distance_nm
+    while loose:
+        worth = _worth_nm(x[kept], y[kept], scale[kept])
+        worth[[i not in loose for i in kept[1:-1]]] = np.inf
+        place = int(worth.argmin()) + 1
+        if worth[place - 1] > most_nm:
+            break
+        a, b = kept[place - 1], kept[place + 1]
+        loose.remove(kept[place])
+        needed_nm = max(0.97 * float(room_nm[a:b].min()), TOUCHING_NM)
+        if is_navigable(waters, x[a], y[a], x[b], y[b], needed_nm):
+            del kept[place]
+    return Plan(way.keeping(kept), plan.calm_speed_kn[kept[:-1]], plan.wait_h[kept[:-1]])
+
+
+def _worth_nm(x: Floats, y: Floats, scale: Floats) -> Floats:
+    """About how much distance each inner waypoint's turn stands for."""
+    dx, dy = np.diff(x), np.diff(y)
+    legs = np.hypot(dx, dy)
+    turn = np.arctan2(dx[:-1] * dy[1:] - dy[:-1] * dx[1:], dx[:-1] * dx[1:] + dy[:-1] * dy[1:])
+    shorter = legs[:-1] * legs[1:] / np.maximum(legs[:-1] + legs[1:], 1e-15)
+    return np.asarray(0.5 * turn**2 * shorter * scale[1:-1])
