@@ -1,0 +1,72 @@
+"""One Ray actor for each island."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from islands.island import Island, Migrants, evolve
+from islands.problem import Problem
+from islands.strategy import Strategy
+from orchestration.engine import Epoch
+from orchestration.ray_runtime import ray_session
+
+
+class IslandActor:
+    """A thin shell round `evolve`. It keeps nothing that a restart could lose."""
+
+    def __init__(self) -> None:
+        self._held: tuple[Any, Problem] | None = None
+        self._strategy: Strategy | None = None
+
+    def evolve(self, island: Island, migrants: Sequence[Migrants], boxed: list[Any]) -> Island:
+        """`boxed` holds the problem's reference, which is fetched only when it is new."""
+        import ray
+
+        if self._held is None or self._held[0] != boxed[0]:
+            self._held = boxed[0], ray.get(boxed[0])
+        problem = self._held[1]
+        self._strategy = problem.search.strategy(island.index)
+        return evolve(island, migrants, problem)
+
+    def describe(self) -> tuple[int, Strategy | None]:
+        """The actor's process, and the strategy that it last ran."""
+        return os.getpid(), self._strategy
+
+
+class RayEngine:
+    def __init__(self, islands: int) -> None:
+        import ray
+
+        # Islands meet at barriers, so all must be placed at once, even on a machine with few cores.
+        share = min(1.0, ray.cluster_resources().get("CPU", 0) / (islands + 1))
+        actor = ray.remote(IslandActor).options(
+            num_cpus=int(share * 100) / 100, max_restarts=3, max_task_retries=3
+        )
+        self.actors: list[Any] = [actor.remote() for _ in range(islands)]
+
+    def load(self, problem: Problem) -> Epoch:
+        import ray
+
+        boxed = [ray.put(problem)]
+
+        def epoch(
+            islands: Sequence[Island], arrivals: Sequence[Sequence[Migrants]]
+        ) -> list[Island]:
+            work = zip(self.actors, islands, arrivals, strict=True)
+            return list(ray.get([a.evolve.remote(island, m, boxed) for a, island, m in work]))
+
+        return epoch
+
+
+@contextmanager
+def ray_engine(islands: int) -> Iterator[RayEngine]:
+    with ray_session():
+        import ray
+
+        engine = RayEngine(islands)
+        try:
+            yield engine
+        finally:
+            for actor in engine.actors:
+                ray.kill(actor)

@@ -1,0 +1,88 @@
+"""Joining a Ray cluster, or starting a private Ray that talks to no other host."""
+
+import contextlib
+import logging
+import os
+import secrets
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from keel.cache import cache_folder
+from keel.errors import InputError
+
+
+def loopback_environment(home: Path) -> dict[str, str]:
+    """The settings under which Ray sends no statistics and asks no cloud for metadata.
+
+    Ray looks for its bootstrap file, and writes its token, under the home folder. It is given
+    `home` so that the user's own is left alone.
+    """
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    token = home / ".ray" / "auth_token"  # made here, or Ray announces that it has made one
+    token.parent.mkdir(mode=0o700, exist_ok=True)
+    if not token.exists():
+        token.touch(mode=0o600)
+        token.write_text(secrets.token_hex(32))
+    return {
+        "HOME": str(home),
+        "SKERRY_CACHE": str(cache_folder()),
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_USAGE_STATS_REPORT_URL": "disabled",
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    }
+
+
+@contextlib.contextmanager
+def ray_session() -> Iterator[None]:
+    """Use the Ray that is running or that RAY_ADDRESS names; otherwise embed one."""
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        yield
+        return
+    with tempfile.TemporaryDirectory(prefix="skerry-", ignore_cleanup_errors=True) as folder:
+        try:
+            _start(Path(folder), os.environ.get("RAY_ADDRESS"))
+            yield
+        finally:
+            if "ray" in sys.modules:
+                sys.modules["ray"].shutdown()
+
+
+def _start(folder: Path, address: str | None) -> None:
+    embedded = address in (None, "", "local")
+    settings = loopback_environment(folder) if embedded else {}
+    # Ray puts the working folder first on its workers' path, where a user's own `weather`
+    # package would hide ours. So it is started from an empty one.
+    with _environment(settings), contextlib.chdir(folder):
+        import ray
+
+        if embedded:
+            ray.init(
+                "local",
+                include_dashboard=False,
+                logging_level=logging.ERROR,
+                _node_ip_address="127.0.0.1",
+            )
+            return
+        try:
+            ray.init(address, logging_level=logging.ERROR)
+        except ConnectionError as error:
+            raise InputError(
+                f"RAY_ADDRESS is {address}, but no Ray cluster answers there. "
+                "Start one, or unset it to use an embedded Ray."
+            ) from error
+
+
+@contextlib.contextmanager
+def _environment(settings: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in settings}
+    os.environ.update(settings)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value

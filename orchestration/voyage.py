@@ -1,0 +1,193 @@
+"""One voyage, from its ways by sea to the route that is handed over."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from islands.corridor import Corridor, build_corridor, leg_length_nm
+from islands.genome import to_plan
+from islands.goal import Goal
+from islands.problem import Problem
+from islands.strategy import Search
+from islands.tidy import tidied
+from keel.arrays import Floats
+from keel.errors import InputError
+from keel.times import show_time
+from navigation.chart import Chart
+from navigation.geodesy import Position, along_legs, geodesic_nm
+from navigation.passage import Passage, cell_nm
+from navigation.sea_state import sample_weather
+from navigation.ship import Ship
+from navigation.way import Plan, Way
+from orchestration.baselines import direct_ways, sail_baselines
+from orchestration.engine import Engine
+from orchestration.orchestrator import Archipelago, Observer, Stop, found_archipelago, orchestrate
+from weather.forecast import Forecast
+from weather.region import Region
+from weather.window import Window
+
+LONGEST_WAIT_H = 120.0
+_WIDENINGS = 2
+_PAPER_LEGS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Voyage:
+    """A request whose places have become ways by sea."""
+
+    ways: tuple[Way, ...]  # the shortest first, then those that pass land on another side
+    chart: Chart
+    ship: Ship
+    depart_h: float
+    goal: Goal
+    search: Search = field(default_factory=Search)
+    starts: tuple[Plan, ...] = ()
+    key: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    problem: Problem
+    passage: Passage
+    baselines: dict[str, Passage]
+    state: Archipelago
+    stop: Stop
+    seconds: dict[str, float]  # by stage
+
+
+def plan_voyage(
+    voyage: Voyage,
+    forecast: Forecast,
+    engine: Engine,
+    observer: Observer | None = None,
+) -> Outcome:
+    observer = observer or Observer()
+    seconds: dict[str, float] = {}
+
+    @contextmanager
+    def stage(name: str) -> Iterator[None]:
+        observer.stage(name)
+        began = time.perf_counter()
+        yield
+        seconds[name] = seconds.get(name, 0) + time.perf_counter() - began
+
+    with stage("weather"):
+        problem = pose(voyage, forecast)
+    state, since = found_archipelago(problem), 0
+    for widenings_left in range(_WIDENINGS, -1, -1):
+        with stage("search"):
+            state, stop = orchestrate(problem, engine, observer, state, since)
+        best = state.champions[0]
+        corridors, gates = list(problem.corridors), problem.corridors[best.corridor].legs + 1
+        cramped = corridors[best.corridor].touches_edge(best.genes[:gates])
+        if not (stop == "converged" and cramped and widenings_left):
+            break
+        with stage("weather"):
+            corridors[best.corridor] = corridors[best.corridor].widened()
+            window = _window(voyage, forecast, corridors)
+        problem = replace(problem, corridors=tuple(corridors), window=window)
+        since = len(state.history)
+    with stage("finish"):
+        passage, baselines = _finish(voyage, problem, state)
+    return Outcome(problem, passage, baselines, state, stop, seconds)
+
+
+def pose(voyage: Voyage, forecast: Forecast) -> Problem:
+    """Check that the forecast covers the voyage, lay out its corridors and cut its weather."""
+    shortest = voyage.ways[0]
+    require_cover(forecast, shortest, voyage.depart_h)
+    corridors = _corridors(voyage, math.inf)
+    window = _window(voyage, forecast, corridors)
+    _require_values(window, shortest, voyage.depart_h)
+    return Problem(
+        voyage.ship,
+        window,
+        voyage.depart_h,
+        voyage.chart,
+        _corridors(voyage, cell_nm(window)),
+        voyage.goal,
+        voyage.search,
+        _longest_wait_h(voyage, forecast),
+        voyage.starts,
+        voyage.key,
+    )
+
+
+def require_cover(forecast: Forecast, way: Way, depart_h: float) -> None:
+    forecast.require_time(depart_h, "departure")
+    for mark in (way.marks[0], way.marks[-1]):
+        forecast.require_place(mark.lat, mark.lon, mark.name or f"{Position(mark.lat, mark.lon)}")
+
+
+def _require_values(window: Window, way: Way, depart_h: float) -> None:
+    values = sample_weather(window, np.array(depart_h), way.lat[:1], way.lon[:1])
+    for name, value in values.items():
+        if np.isnan(value[0]) and name != "wave_period":
+            raise InputError(
+                f"the forecast has no {name} at {Position(way.lat[0], way.lon[0])} on "
+                f"{show_time(depart_h)}, nor near it. Use a forecast that covers that sea."
+            )
+
+
+def _corridors(voyage: Voyage, weather_cell_nm: float) -> tuple[Corridor, ...]:
+    shortest, chart = voyage.ways[0], voyage.chart
+    if voyage.search.preset == "default":
+        leg_nm = leg_length_nm(shortest.distance_nm, weather_cell_nm)
+        return tuple(build_corridor(way, chart, leg_nm) for way in voyage.ways)
+    # The paper lays its corridor along the great circle, which serves only an open crossing.
+    leg_nm = shortest.distance_nm / _PAPER_LEGS
+    ends = (Position(mark.lat, mark.lon) for mark in (shortest.marks[0], shortest.marks[-1]))
+    crossing = shortest.open_legs.all() and not any(mark.pinned for mark in shortest.marks[1:-1])
+    if crossing and shortest.distance_nm < 1.02 * geodesic_nm(*ends):
+        circle = direct_ways(shortest, 1.001 * leg_nm)["great_circle"]
+        return (build_corridor(circle, chart, leg_nm, trusted=False),)
+    return (build_corridor(shortest, chart, leg_nm),)
+
+
+def _longest_wait_h(voyage: Voyage, forecast: Forecast) -> float:
+    """No wait outlasts the forecast, whose mean would make any storm seem to pass."""
+    if forecast.end_h == math.inf:
+        return 0.0
+    return max(min(forecast.end_h - voyage.depart_h, voyage.goal.deadline_h, LONGEST_WAIT_H), 0.0)
+
+
+def _window(voyage: Voyage, forecast: Forecast, corridors: Sequence[Corridor]) -> Window:
+    lines = direct_ways(voyage.ways[0]).values()
+    boxes = np.vstack([*(c.boxes() for c in corridors), *map(boxes_along, lines)])
+    margin = 0.02 * (boxes[:, 1] - boxes[:, 0] + boxes[:, 3] - boxes[:, 2]) + 1e-3
+    longest_nm = max(way.distance_nm for way in voyage.ways)
+    waits_h = max(sum(mark.wait_h for mark in way.marks) for way in voyage.ways)
+    # Time enough for a long detour at the slowest setting, with half of that lost to weather.
+    hours = 3 * longest_nm / voyage.ship.slowest_kn + waits_h + LONGEST_WAIT_H
+    boxes += margin[:, None] * [-1, 1, -1, 1]
+    return forecast.window(Region(boxes, voyage.depart_h, voyage.depart_h + hours))
+
+
+def boxes_along(way: Way) -> Floats:
+    """Small boxes, as (south, north, west, east), that cover a way."""
+    ends = (np.sort([v[:-1], v[1:]], axis=0) for v in along_legs(way.lat, way.lon, 120))
+    return np.vstack(list(ends)).T
+
+
+def _finish(
+    voyage: Voyage, problem: Problem, state: Archipelago
+) -> tuple[Passage, dict[str, Passage]]:
+    """The winner by its own fine sailing, never worse than the shortest way at one setting."""
+    plans = [
+        to_plan(problem.corridors[best.corridor], problem.spaces[best.corridor], best.genes)
+        for best in state.champions[:3]
+    ]
+    passage = min(map(problem.sail, plans), key=problem.rank)
+    paper = voyage.search.preset == "paper"
+    passage = passage if paper else tidied(problem, passage)
+    baselines = sail_baselines(problem, voyage.ways[0], passage)
+    if paper and not passage.on_land.any():
+        return passage, baselines
+    if problem.rank(baselines["shortest"]) < problem.rank(passage):
+        passage = baselines["shortest"]
+        baselines = sail_baselines(problem, voyage.ways[0], passage) | {"shortest": passage}
+    return passage, baselines
