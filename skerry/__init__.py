@@ -1,0 +1,55 @@
+"""Skerry: ship weather routing.
+
+>>> import skerry
+>>> result = skerry.route("36,-9", "40,-30", "2026-01-05T06:00Z", "calm")
+>>> result.status
+'ok'
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from islands.strategy import Search
+    from keel.errors import InputError
+    from navigation.ship import Ship
+    from navigation.ship_file import load_ship
+    from skerry.demo_voyage import demo
+    from skerry.planning import route
+    from skerry.result import Result, Route, Waypoint
+
+__all__ = [
+    "InputError",
+    "Result",
+    "Route",
+    "Search",
+    "Ship",
+    "Waypoint",
+    "demo",
+    "load_ship",
+    "route",
+]
+
+# Names are imported when first used, so that `skerry --help` need not wait for Numba and Dask.
+_HOMES = {
+    "InputError": "keel.errors",
+    "Result": "skerry.result",
+    "Route": "skerry.result",
+    "Search": "islands.strategy",
+    "Ship": "navigation.ship",
+    "Waypoint": "skerry.result",
+    "demo": "skerry.demo_voyage",
+    "load_ship": "navigation.ship_file",
+    "route": "skerry.planning",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'skerry' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,50 @@
+"""The `skerry` command."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.metadata import version
+from pkgutil import iter_modules
+from typing import Annotated
+
+import typer
+
+from keel.errors import InputError
+from skerry import commands
+from skerry.commands.options import BAD_INPUT, console
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for _found in iter_modules(commands.__path__):
+    _module = import_module(f"{commands.__name__}.{_found.name}")
+    if hasattr(_module, "register"):
+        _module.register(app)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"skerry {version('skerry')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Ship weather routing. Exit status: 0 done, 2 bad input, 3 unsafe or late, 1 anything else."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="skerry")
+    except Exception as error:
+        if os.environ.get("SKERRY_DEBUG"):
+            raise
+        if isinstance(error, InputError):
+            console(stderr=True).print(f"Error: {error}")
+            sys.exit(BAD_INPUT)
+        console(stderr=True).print(
+            f"Error: {type(error).__name__}: {error}\nSet SKERRY_DEBUG=1 to see where."
+        )
+        sys.exit(1)

@@ -1,0 +1,60 @@
+"""skerry route"""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option, Typer
+
+import skerry
+from skerry.commands.options import Depart, Engine, Out, Seed, ShipName, Weather, conclude
+
+_SEARCH = "Search"
+
+
+def register(app: Typer) -> None:
+    app.command()(route)
+
+
+def route(
+    origin: Annotated[str, Option("--from", metavar="PLACE", help="LAT,LON in degrees.")],
+    destination: Annotated[str, Option("--to", metavar="PLACE", help="As --from.")],
+    depart: Depart,
+    weather: Weather,
+    ship: ShipName = "s175",
+    minimise: Annotated[Literal["time", "fuel"], Option(help="What to spend least of.")] = "time",
+    arrive_by: Annotated[str | None, Option(metavar="TIME", help="The latest arrival.")] = None,
+    preset: Annotated[
+        Literal["default", "paper"],
+        Option(help="paper is the method as published.", rich_help_panel=_SEARCH),
+    ] = "default",
+    seed: Seed = 0,
+    engine: Engine = "local",
+    islands: Annotated[int, Option(help="How many islands.", rich_help_panel=_SEARCH)] = 6,
+    population: Annotated[
+        int | None, Option(help="Routes on each island.", rich_help_panel=_SEARCH)
+    ] = None,
+    migration: Annotated[
+        float, Option(help="The share of an island that migrates.", rich_help_panel=_SEARCH)
+    ] = 0.2,
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Stop with the best so far.", rich_help_panel=_SEARCH),
+    ] = None,
+    out: Out = Path("out"),
+) -> None:
+    """Plan the safe route and speeds that cost least."""
+    search = skerry.Search(preset, seed, islands, population, migration, time_limit_s=time_limit)
+    result = skerry.route(
+        origin,
+        destination,
+        depart,
+        weather,
+        ship=ship,
+        minimise=minimise,
+        arrive_by=arrive_by,
+        search=search,
+        engine=engine,
+        out=out,
+        progress=True,
+    )
+    conclude(result, out)

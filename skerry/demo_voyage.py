@@ -1,0 +1,34 @@
+"""The paper's voyage across the North Atlantic, through generated storms."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from keel.files import make_folder
+from orchestration.engine import EngineName
+from skerry.planning import route
+from skerry.request import Source
+from skerry.result import Result
+from weather.storms import Storm, generate_storms, write_netcdf
+
+ORIGIN, DESTINATION = (12.0, -65.0), (39.0, -10.0)
+DEPART = datetime(2018, 11, 1, tzinfo=UTC)
+#: The paper's sea area, and two storms that lie across the shortest way as the ship gets there.
+BOUNDS = (0.0, 60.0, -90.0, -1.0)
+STORMS = (
+    Storm(lat=26.5, lon=-49.0, peak_h=68, wave_m=8.0, radius_nm=220, east_kn=9, north_kn=7),
+    Storm(lat=39.5, lon=-27.0, peak_h=140, wave_m=9.0, radius_nm=300, east_kn=17, north_kn=3),
+)
+WEATHER_FILE = "generated_weather.nc"
+
+
+def demo(
+    out: Source | None = None, *, seed: int = 0, engine: EngineName = "ray", progress: bool = False
+) -> Result:
+    """Plan the demo voyage for least time. With `out`, its weather is kept beside the result."""
+    with TemporaryDirectory() as scratch:
+        path = make_folder(Path(out or scratch)) / WEATHER_FILE
+        write_netcdf(generate_storms(STORMS, BOUNDS, DEPART, days=16), path)
+        return route(
+            ORIGIN, DESTINATION, DEPART, path, seed=seed, engine=engine, out=out, progress=progress
+        )

@@ -1,0 +1,63 @@
+"""The progress bar of one voyage."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from islands.strategy import Search
+from orchestration.orchestrator import Archipelago, Observer
+
+_STAGES = {
+    "weather": "Reading the weather",
+    "chart": "Finding the way by sea",
+    "engine": "Starting the islands",
+    "search": "Searching (a first run compiles for half a minute)",
+    "finish": "Sailing the winner again",
+    "write": "Writing the files",
+}
+
+
+class _Bar(Observer, logging.Handler):
+    def __init__(self, progress: Progress, search: Search) -> None:
+        logging.Handler.__init__(self, logging.INFO)
+        self._progress, self._search = progress, search
+        self._task = progress.add_task("", total=None)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._progress.console.print(record.getMessage(), markup=False, highlight=False)
+
+    def stage(self, name: str) -> None:
+        self._progress.update(self._task, description=_STAGES.get(name, name))
+
+    def barrier(self, state: Archipelago) -> None:
+        now = state.history[-1]
+        best = f"best {now.best.cost:,.2f}" if now.best.feasible else "none safe and on time yet"
+        self._progress.update(
+            self._task,
+            description=f"Searching: {now.evaluations:,} routes, {best}",
+            total=self._search.most_generations,
+            completed=now.generation,
+        )
+
+
+@contextmanager
+def progress_bar(search: Search, shown: bool) -> Iterator[Observer]:
+    """An observer that draws on standard error, and passes on news of caches being built."""
+    if not shown:
+        yield Observer()
+        return
+    text = TextColumn("{task.description}", markup=False)
+    columns = (SpinnerColumn(), text, BarColumn(20), TimeElapsedColumn())
+    log = logging.getLogger("skerry.cache")
+    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
+        bar, level = _Bar(progress, search), log.level
+        log.addHandler(bar)
+        log.setLevel(logging.INFO)
+        try:
+            yield bar
+        finally:
+            log.removeHandler(bar)
+            log.setLevel(level)
