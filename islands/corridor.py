@@ -61,9 +61,9 @@ class Corridor:
     def touches_edge(self, offsets_nm: Floats) -> bool:
         return bool((np.abs(offsets_nm) > 0.97 * self.half_width_nm).any())
 
-    def widened(self) -> "Corridor":
-        """The same gates at twice the width, so that genomes keep their meaning."""
-        return replace(self, half_width_nm=2 * self.half_width_nm)
+    def widened(self, factor: float) -> "Corridor":
+        """The same gates, wider, so that genomes keep their meaning."""
+        return replace(self, half_width_nm=factor * self.half_width_nm)
 
     def boxes(self) -> Floats:
         """South, north, west and east of all that each leg can reach."""

@@ -43,6 +43,7 @@ class Archipelago:
 
     islands: tuple[Island, ...]
     history: tuple[Barrier, ...] = ()
+    widened: tuple[tuple[int, int], ...] = ()  # the epoch at which a corridor was, and which
 
     @property
     def champions(self) -> list[Champion]:
@@ -65,9 +66,10 @@ def found_archipelago(problem: Problem) -> Archipelago:
 
 
 def orchestrate(
-    problem: Problem, engine: Engine, observer: Observer, state: Archipelago, since: int = 0
+    problem: Problem, engine: Engine, observer: Observer, state: Archipelago
 ) -> tuple[Archipelago, Stop]:
-    """Search on from `state`. Only the epochs from `since` on count towards convergence."""
+    """Search on from `state` until there is a reason to stop."""
+    since = state.widened[-1][0] if state.widened else 0
     epoch = engine.load(problem)
     began = time.perf_counter() - (state.history[-1].seconds if state.history else 0)
     try:
@@ -89,7 +91,7 @@ def orchestrate(
             best = Archipelago(tuple(islands)).champions[0].rank
             seconds = time.perf_counter() - began
             barrier = Barrier(islands[0].generation, seconds, best, reports, migrations)
-            state = Archipelago(tuple(islands), (*state.history, barrier))
+            state = Archipelago(tuple(islands), (*state.history, barrier), state.widened)
             for move in migrations:
                 log.debug(
                     "epoch %d: %d routes from island %d to %d",

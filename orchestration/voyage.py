@@ -64,7 +64,9 @@ def plan_voyage(
     forecast: Forecast,
     engine: Engine,
     observer: Observer | None = None,
+    state: Archipelago | None = None,
 ) -> Outcome:
+    """Given a `state` that an observer saw, it goes on from there to the same answer."""
     observer = observer or Observer()
     seconds: dict[str, float] = {}
 
@@ -75,40 +77,41 @@ def plan_voyage(
         yield
         seconds[name] = seconds.get(name, 0) + time.perf_counter() - began
 
-    with stage("weather"):
-        problem = pose(voyage, forecast)
-    state, since = found_archipelago(problem), 0
-    for widenings_left in range(_WIDENINGS, -1, -1):
-        with stage("search"):
-            state, stop = orchestrate(problem, engine, observer, state, since)
-        best = state.champions[0]
-        corridors, gates = list(problem.corridors), problem.corridors[best.corridor].legs + 1
-        cramped = corridors[best.corridor].touches_edge(best.genes[:gates])
-        if not (stop == "converged" and cramped and widenings_left):
-            break
+    while True:
         with stage("weather"):
-            corridors[best.corridor] = corridors[best.corridor].widened()
-            window = _window(voyage, forecast, corridors)
-        problem = replace(problem, corridors=tuple(corridors), window=window)
-        since = len(state.history)
+            problem = pose(voyage, forecast, [c for _, c in state.widened] if state else [])
+        with stage("search"):
+            state, stop = orchestrate(
+                problem, engine, observer, state or found_archipelago(problem)
+            )
+        best = state.champions[0]
+        corridor = problem.corridors[best.corridor]
+        cramped = corridor.touches_edge(best.genes[: corridor.legs + 1])
+        if not (stop == "converged" and cramped and len(state.widened) < _WIDENINGS):
+            break
+        state = replace(state, widened=(*state.widened, (len(state.history), best.corridor)))
     with stage("finish"):
         passage, baselines = _finish(voyage, problem, state)
     return Outcome(problem, passage, baselines, state, stop, seconds)
 
 
-def pose(voyage: Voyage, forecast: Forecast) -> Problem:
+def pose(voyage: Voyage, forecast: Forecast, widened: Sequence[int] = ()) -> Problem:
     """Check that the forecast covers the voyage, lay out its corridors and cut its weather."""
     shortest = voyage.ways[0]
     require_cover(forecast, shortest, voyage.depart_h)
-    corridors = _corridors(voyage, math.inf)
-    window = _window(voyage, forecast, corridors)
+
+    def corridors(weather_cell_nm: float) -> tuple[Corridor, ...]:
+        laid = enumerate(_corridors(voyage, weather_cell_nm))
+        return tuple(corridor.widened(2 ** widened.count(i)) for i, corridor in laid)
+
+    window = _window(voyage, forecast, corridors(math.inf))
     _require_values(window, shortest, voyage.depart_h)
     return Problem(
         voyage.ship,
         window,
         voyage.depart_h,
         voyage.chart,
-        _corridors(voyage, cell_nm(window)),
+        corridors(cell_nm(window)),
         voyage.goal,
         voyage.search,
         _longest_wait_h(voyage, forecast),

@@ -16,8 +16,8 @@ DEPART = datetime(2018, 11, 1, tzinfo=UTC)
 #: The paper's sea area, and two storms that lie across the shortest way as the ship gets there.
 BOUNDS = (0.0, 60.0, -90.0, -1.0)
 STORMS = (
-    Storm(lat=26.5, lon=-49.0, peak_h=68, wave_m=8.0, radius_nm=220, east_kn=9, north_kn=7),
-    Storm(lat=39.5, lon=-27.0, peak_h=140, wave_m=9.0, radius_nm=300, east_kn=17, north_kn=3),
+    Storm(lat=26.5, lon=-50.0, peak_h=62, wave_m=8.0, radius_nm=190, east_kn=-4, north_kn=9),
+    Storm(lat=37.0, lon=-27.0, peak_h=140, wave_m=8.5, radius_nm=200, east_kn=5, north_kn=9),
 )
 WEATHER_FILE = "generated_weather.nc"
 

@@ -44,9 +44,9 @@ def draw_map(result: Result, sea: Sea) -> bytes:
         handles += axes.plot(
             *_track(baseline), color=colour, linestyle=dashes, label=label, zorder=5
         )
-    for end, name in ((0, "From"), (-1, "To")):
+    for end, name, shift in ((0, "From", (-14, -14)), (-1, "To", (-6, 8))):
         axes.annotate(
-            name, (x[end], y[end]), (5, 7), textcoords="offset points", weight="bold", zorder=8
+            name, (x[end], y[end]), shift, textcoords="offset points", weight="bold", zorder=8
         )
     if len(sea.window.layers):
         handles += _draw_weather(figure, axes, frame, result.route, sea)
