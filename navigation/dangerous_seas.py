@@ -18,9 +18,12 @@ DANGERS = ("surf_riding", "successive_high_waves", "synchronous_roll", "parametr
 def danger_loads(
     hull: Hull, speed_kn: Lanes, met: Encounter, period_s: Lanes
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The load of each of `DANGERS`, at a speed through the water."""
+    """The load of each of `DANGERS`, at a speed through the water.
+
+    A period of zero is an unknown one. Only surf-riding can be told without it.
+    """
     surfing = high_waves = synchronous = parametric = spread(0.0)
-    high_enough = smaller(met.wave_m / hull.danger_wave_m, period_s)  # no period, no danger
+    high_enough = met.wave_m / hull.danger_wave_m
     # Te = 3 Tw^2 / (3 Tw + V cos a). A ship that keeps pace with the waves never meets one.
     stretch = 3 * period_s / larger(abs(3 * period_s + speed_kn * met.wave_cosine), 1e-6)
     if hull.length_m > 0:

@@ -4,12 +4,17 @@ from typing import NamedTuple
 
 from keel.arrays import Floats
 
-NO_LOSS, LIU, BOWDITCH = range(3)
+NO_LOSS, LIU, BOWDITCH, KWON, TABLE = range(5)
+#: Kwon's grid is [wind or waves, sector off the bow, step], in even steps from a calm to these.
+KWON_SECTORS, KWON_STEPS, KWON_WIND_MS, KWON_WAVE_M = 4, 700, 35.0, 14.0
 
 
 class Hull(NamedTuple):
     loss_model: int
-    loss_terms: Floats  # whatever `navigation.speed_loss` needs for that model
+    # liu: the displacement. kwon: CU as a polynomial in knots, lowest power first.
+    # table: how many wave heights it has, then the heights, then the angles in radians.
+    loss_terms: Floats
+    loss_grid: Floats  # flattened shares of speed lost: Kwon's, or the table's [height, angle]
     fuel_rates: Floats  # tonnes an hour at even steps of speed from 0
     rates_per_kn: float
     wave_limit_m: float
