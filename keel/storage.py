@@ -1,0 +1,276 @@
+"""Files and objects behind one interface: a local path or an s3:// URL."""
+
+import errno
+import logging
+import os
+import random
+import shutil
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from keel.errors import InputError
+from keel.files import write_atomically
+
+log = logging.getLogger("skerry.storage")
+
+CONNECT_S, READ_S = 3, 15
+#: Seconds before each further try. A server that answers at all gets them all.
+PAUSES_S = (0.05, 0.15, 0.4, 1.0, 2.0, 4.0)
+_TRIES_UNREACHED = 3
+_S3 = "s3://"
+_BUSY = {"SlowDown", "RequestTimeout", "InternalError", "ServiceUnavailable", "Throttling"}
+_UNREACHED = {"EndpointConnectionError", "ConnectTimeoutError", "ReadTimeoutError"}
+
+T = TypeVar("T")
+
+_filesystems: dict[tuple[object, ...], Any] = {}
+_connecting = threading.Lock()
+
+
+class MissingError(InputError):
+    """No such file or object, in a folder or bucket that could be reached."""
+
+
+class Entry(NamedTuple):
+    name: str
+    is_folder: bool
+    size: int
+    modified_s: float  # since 1970; zero for a folder on S3
+    version: str  # changes when the file is rewritten
+
+
+@dataclass(frozen=True)
+class Location:
+    """A file or folder. It holds no connection, so it can be sent to another process."""
+
+    url: str  # an absolute path, or s3://bucket/key
+    anonymous: bool = False
+    endpoint: str | None = None  # in place of the one in the AWS settings
+    region: str | None = None
+
+    def __str__(self) -> str:
+        return self.url
+
+    def __truediv__(self, name: str) -> "Location":
+        return replace(self, url=f"{self.url.rstrip('/')}/{name}")
+
+    @property
+    def is_remote(self) -> bool:
+        return self.url.startswith(_S3)
+
+    @property
+    def name(self) -> str:
+        return self.url.rpartition("/")[2]
+
+    @property
+    def parent(self) -> "Location":
+        above = self.url.rpartition("/")[0] or "/"
+        return self if above == "s3:/" else replace(self, url=above)
+
+    def read(self, start: int | None = None, stop: int | None = None) -> bytes:
+        """The file, or the bytes from `start` up to `stop`: fewer if the file ends sooner."""
+        if self.is_remote:
+            return self._remote(lambda s3: s3.cat_file(self.url, start=start, end=stop))
+
+        def read(path: Path) -> bytes:
+            with path.open("rb") as file:
+                file.seek(start or 0)
+                return file.read(-1 if stop is None else stop - (start or 0))
+
+        return self._local(read, "read")
+
+    def write(self, content: str | bytes) -> None:
+        """Make or replace the file, and its folders: a reader sees the old or the whole new one."""
+        data = content.encode() if isinstance(content, str) else content
+
+        def write(path: Path) -> None:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, data)
+
+        if self.is_remote:
+            self._remote(lambda s3: s3.pipe_file(self.url, data))
+        else:
+            self._local(write, "written")
+
+    def entry(self) -> Entry | None:
+        """What is here, if anything."""
+        try:
+            if not self.is_remote:
+                return self._local(_local_entry, "read")
+            if self.parent == self:
+                self.entries()
+                return Entry(self.name, True, 0, 0.0, "")
+            return _remote_entry(self._remote(lambda s3: s3.info(self.url, refresh=True)))
+        except MissingError:
+            return None
+        except InputError:
+            if self.is_remote:  # the answer to HEAD has no body, so ask again for the reason
+                self.entries()
+            raise
+
+    def entries(self) -> list[Entry]:
+        """What this folder holds, by name; nothing if there is no such folder."""
+        try:
+            if not self.is_remote:
+                return self._local(_local_entries, "read")
+            listed = self._remote(lambda s3: s3.ls(self.url, detail=True, refresh=True))
+        except MissingError:
+            return []
+        own = self.url.removeprefix(_S3)
+        return sorted(_remote_entry(item) for item in listed if item["name"].rstrip("/") != own)
+
+    def remove(self) -> None:
+        """Delete the file, or the folder with all that it holds. It need not exist."""
+        if (entry := self.entry()) is None:
+            return
+        if not self.is_remote:
+            self._local(shutil.rmtree if entry.is_folder else Path.unlink, "removed")
+            return
+        # Keys are deleted one by one, since fsspec's own recursion reads * and [ as patterns.
+        keys = self._remote(lambda s3: s3.find(self.url)) if entry.is_folder else [self.url]
+        for key in keys:
+            self._remote(lambda s3, key=key: s3.rm_file(key))  # type: ignore[misc]
+
+    def _local(self, action: Callable[[Path], T], verb: str) -> T:
+        try:
+            return action(Path(self.url))
+        except OSError as error:
+            missing = verb == "read" and error.errno in (errno.ENOENT, errno.ENOTDIR)
+            kind = MissingError if missing else InputError
+            raise kind(f"{self}: cannot be {verb}: {error.strerror}.") from error
+
+    def _remote(self, action: Callable[[Any], T]) -> T:
+        tries = 0
+        while True:
+            try:
+                return action(_filesystem(self))
+            except Exception as error:
+                tries += 1
+                if (refusal := self._refusal(error, tries)) is not None:
+                    raise refusal from error
+                log.debug("%s: try %d failed: %s", self, tries, error)
+            time.sleep(PAUSES_S[tries - 1] * random.uniform(0.7, 1.3))
+
+    def _refusal(self, error: Exception, tries: int) -> InputError | None:
+        """What to tell the user, or None if another try may succeed."""
+        cause = error.__cause__ if hasattr(error.__cause__, "response") else error
+        answer = getattr(cause, "response", None) or {}
+        code = answer.get("Error", {}).get("Code", "")
+        status = answer.get("ResponseMetadata", {}).get("HTTPStatusCode", 0)
+        kinds = {kind.__name__ for kind in type(error).__mro__}
+        variables = (os.environ.get(f"AWS_ENDPOINT_URL{end}") for end in ("_S3", ""))
+        server = self.endpoint or next(filter(None, variables), "the S3 server")
+        if code == "NoSuchBucket":
+            bucket = self.url.removeprefix(_S3).partition("/")[0]
+            return InputError(
+                f'{self}: {server} has no bucket "{bucket}". Check the name, or create it.'
+            )
+        if isinstance(error, FileNotFoundError):
+            return MissingError(f"{self}: cannot be read: no such object.")
+        if kinds & {"NoCredentialsError", "PartialCredentialsError"}:
+            return InputError(
+                f"{self}: no AWS credentials were found. Set AWS_ACCESS_KEY_ID and "
+                "AWS_SECRET_ACCESS_KEY, or AWS_PROFILE; to use the role of an EC2 instance, set "
+                "AWS_EC2_METADATA_DISABLED=false."
+            )
+        if isinstance(error, PermissionError) or status in (401, 403):
+            who = "anonymous access" if self.anonymous else "the credentials"
+            return InputError(
+                f"{self}: {server} refused {who} ({code or error}). Check AWS_ACCESS_KEY_ID, "
+                "AWS_SECRET_ACCESS_KEY and the bucket's permissions."
+            )
+        if kinds & _UNREACHED:
+            if tries < _TRIES_UNREACHED:
+                return None
+            return InputError(
+                f"{self}: no answer from {server}. Check AWS_ENDPOINT_URL and the network."
+            )
+        mistaken = kinds & {"ValueError", "ParamValidationError", "ProfileNotFound", "SSLError"}
+        if mistaken or (300 <= status < 500 and status != 429 and code not in _BUSY):
+            return InputError(f"{self}: {error}. Check the URL and the AWS settings.")
+        if tries <= len(PAUSES_S):
+            return None
+        return InputError(f"{self}: {server} failed {tries} times ({code or error}). Try later.")
+
+
+def locate(source: "str | os.PathLike[str] | Location") -> Location:
+    """The location that a user's text names. Nothing is opened yet."""
+    if isinstance(source, Location):
+        return source
+    text = os.fspath(source)
+    if text[: len(_S3)].lower() == _S3:
+        if not (rest := text[len(_S3) :].strip("/")):
+            raise InputError(f'"{text}" names no bucket. Write it like s3://bucket/folder.')
+        return Location(_S3 + rest)
+    scheme, found, _ = text.partition("://")
+    if not text or "\0" in text or (found and scheme.isalnum()):
+        raise InputError(f'"{text}" is neither a path nor an s3:// URL.')
+    return Location(str(Path(text).absolute()))
+
+
+def _local_entry(path: Path) -> Entry:
+    status = path.stat()
+    version = f"{status.st_ino}-{status.st_mtime_ns}-{status.st_ctime_ns}"
+    return Entry(path.name, path.is_dir(), status.st_size, status.st_mtime, version)
+
+
+def _local_entries(folder: Path) -> list[Entry]:
+    found = []
+    for path in sorted(folder.iterdir()):
+        try:
+            found.append(_local_entry(path))
+        except FileNotFoundError:  # a draft that was renamed meanwhile, or a broken link
+            if path.is_symlink():
+                found.append(Entry(path.name, False, 0, 0.0, ""))
+    return found
+
+
+def _remote_entry(item: dict[str, Any]) -> Entry:
+    modified = item.get("LastModified")
+    return Entry(
+        item["name"].rstrip("/").rpartition("/")[2],
+        item["type"] == "directory",
+        item.get("size") or 0,
+        modified.timestamp() if modified else 0.0,
+        item.get("ETag", ""),
+    )
+
+
+def _filesystem(location: Location) -> Any:
+    """One connection pool for each process and set of settings."""
+    settings = sorted(item for item in os.environ.items() if item[0].startswith("AWS_"))
+    key = (os.getpid(), location.anonymous, location.endpoint, location.region, *settings)
+    with _connecting:
+        if key not in _filesystems:
+            _filesystems[key] = _connect(location)
+        return _filesystems[key]
+
+
+def _connect(location: Location) -> Any:
+    from aiobotocore.session import AioSession  # type: ignore[import-untyped,unused-ignore]
+    from s3fs import S3FileSystem
+
+    session = AioSession()
+    if os.environ.get("AWS_EC2_METADATA_DISABLED", "").lower() != "false":
+        session.get_component("credential_provider").remove("iam-role")
+    s3 = S3FileSystem(
+        anon=location.anonymous,
+        endpoint_url=location.endpoint,
+        session=session,
+        client_kwargs={"region_name": location.region} if location.region else {},
+        config_kwargs={
+            "connect_timeout": CONNECT_S,
+            "read_timeout": READ_S,
+            "retries": {"total_max_attempts": 1},
+            "max_pool_connections": 32,
+        },
+        max_concurrency=1,  # or every read asks for the size first
+        use_listings_cache=False,
+        skip_instance_cache=True,
+    )
+    s3.retries = 1  # `Location` does the retrying, so that the waits do not multiply
+    return s3
