@@ -10,6 +10,8 @@ from navigation import sailing
 from navigation.geodesy import leg_courses_deg
 from navigation.passage import Passage
 from orchestration.voyage import Outcome
+from skerry.carbon import Countries, record_emissions
+from skerry.prices import Prices
 from skerry.request import Request
 from skerry.result import (
     FORMAT,
@@ -25,7 +27,14 @@ from skerry.verdict import status_of, warnings_for
 from weather.forecast import Forecast
 
 
-def record_result(request: Request, forecast: Forecast, outcome: Outcome) -> Result:
+def record_result(
+    request: Request,
+    forecast: Forecast,
+    outcome: Outcome,
+    prices: Prices | None = None,
+    countries: Countries = (None, None),
+) -> Result:
+    """`countries` are the ISO codes of the two ports; an end that is a bare position has none."""
     depart_h = outcome.problem.depart_h
     route = record_route(outcome.passage, depart_h, forecast.end_h)
     baselines = {
@@ -36,6 +45,14 @@ def record_result(request: Request, forecast: Forecast, outcome: Outcome) -> Res
     warnings = warnings_for(route, late_h, request.ship, forecast)
     if outcome.stop in ("time_limit", "interrupted"):
         warnings.append("The search was cut short: this is the best route it had found so far.")
+    emissions = record_emissions(route, request.ship, countries)
+    cost = saved = None
+    if prices is not None:
+        cost, plain = (
+            prices.cost(r, request.ship, emissions.eu_ets_share) for r in (route, shortest)
+        )
+        saved = plain.total - cost.total
+        warnings += prices.omissions(route, emissions.eu_ets_share)
     return Result(
         format=FORMAT,
         status=status_of(route, late_h),
@@ -46,10 +63,14 @@ def record_result(request: Request, forecast: Forecast, outcome: Outcome) -> Res
             hours=shortest.duration_h - route.duration_h,
             fuel_t=shortest.fuel_t - route.fuel_t,
             baseline_safe=shortest.safe,
+            cost=saved,
         ),
+        emissions=emissions,
+        cost=cost,
         search=_record_search(outcome),
         inputs={
             **request.record(),
+            **({} if prices is None else {"prices": prices.record()}),
             "weather": forecast.record(),
             "search": asdict(request.search),
             "skerry": version("skerry"),

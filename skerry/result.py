@@ -71,6 +71,38 @@ class Saving(Record):
     hours: float
     fuel_t: float
     baseline_safe: bool
+    cost: float | None = None
+
+
+class Cii(Record):
+    """Grams of CO2 for each deadweight tonne and mile. Indicative: the real rating is yearly."""
+
+    year: int
+    attained: float
+    required: float | None = None
+    rating: str | None = None
+
+
+class Emissions(Record):
+    """From the main engine under way. `notes` say why a figure is absent."""
+
+    fuel: str
+    co2_t: float
+    cii: Cii | None = None
+    #: The share of `co2_t` that needs EU ETS allowances, and those tonnes.
+    eu_ets_share: float | None = None
+    eu_ets_co2_t: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+class Cost(Record):
+    """In the currency of the prices that were given."""
+
+    fuel: float
+    hire: float
+    carbon: float
+    tolls: float
+    total: float
 
 
 class Migration(Record):
@@ -108,6 +140,8 @@ class Result(Record):
     route: Route
     baselines: dict[str, Route]
     saving: Saving | None = None
+    emissions: Emissions | None = None
+    cost: Cost | None = None
     search: SearchRecord
     inputs: dict[str, Any]
 

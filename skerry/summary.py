@@ -5,7 +5,7 @@ from rich.console import Console
 from rich.table import Table
 
 from keel.times import show_time
-from skerry.result import Result, Route
+from skerry.result import Cost, Emissions, Result, Route
 
 BASELINE_NAMES = {
     "shortest": "Shortest",
@@ -34,7 +34,14 @@ def saving_sentence(result: Result) -> str | None:
     if result.saving is None:
         return None
     saving, shortest = result.saving, result.baselines["shortest"]
-    if result.inputs["minimise"] == "time":
+    if result.inputs["minimise"] == "cost" and result.cost and saving.cost is not None:
+        gain, whole, unit = saving.cost, result.cost.total + saving.cost, "in cost"
+        pace = (
+            "at one setting"
+            if abs(saving.hours) < 0.05
+            else f"arriving {saving.hours:+.1f} h apart"
+        )
+    elif result.inputs["minimise"] == "time":
         gain, whole, unit, pace = saving.hours, shortest.duration_h, "h", "at full speed"
     else:
         gain, whole, unit, pace = saving.fuel_t, shortest.fuel_t, "t", "at one setting"
@@ -43,7 +50,26 @@ def saving_sentence(result: Result) -> str | None:
     verb = "Saves" if round(gain, 2) >= 0 else "Takes an extra"
     caveat = "" if saving.baseline_safe else ", which is not safe"
     share = abs(gain) / max(whole, 1e-12)
-    return f"{verb} {abs(gain):.2f} {unit} ({share:.2%}) against the shortest route {pace}{caveat}."
+    return (
+        f"{verb} {abs(gain):,.2f} {unit} ({share:.2%}) against the shortest route {pace}{caveat}."
+    )
+
+
+def emissions_sentence(emissions: Emissions) -> str:
+    parts = [f"CO2 {emissions.co2_t:,.1f} t, burning {emissions.fuel}."]
+    if cii := emissions.cii:
+        rating = f", rating {cii.rating} ({cii.required:.2f} required)" if cii.rating else ""
+        parts.append(f"Indicative CII {cii.attained:.2f}{rating}.")
+    if emissions.eu_ets_share is not None:
+        parts.append(f"EU ETS share {emissions.eu_ets_share:.0%}.")
+    return " ".join([*parts, *emissions.notes])
+
+
+def cost_sentence(cost: Cost) -> str:
+    return (
+        f"Cost {cost.total:,.0f}: fuel {cost.fuel:,.0f}, hire {cost.hire:,.0f}, "
+        f"carbon {cost.carbon:,.0f}, tolls {cost.tolls:,.0f}."
+    )
 
 
 def print_summary(result: Result, console: Console) -> None:
@@ -67,5 +93,9 @@ def print_summary(result: Result, console: Console) -> None:
     console.print(table)
     if sentence := saving_sentence(result):
         console.print(sentence)
+    if result.cost:
+        console.print(cost_sentence(result.cost))
+    if result.emissions:
+        console.print(emissions_sentence(result.emissions))
     for warning in result.warnings:
         console.print(f"! {warning}", style="yellow")
