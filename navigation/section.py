@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Any
+from unicodedata import normalize
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -10,7 +11,9 @@ Number = Annotated[float, Field(allow_inf_nan=False, strict=True)]
 
 
 def _fold(word: Any) -> Any:
-    return "_".join(word.lower().replace("-", " ").split()) if isinstance(word, str) else word
+    if not isinstance(word, str):
+        return word
+    return "_".join(normalize("NFKC", word).lower().replace("-", " ").split())
 
 
 #: Marks a choice of words in which case and spacing do not matter.

@@ -101,7 +101,7 @@ def _amount(value: object, what: str) -> float:
 def _toll_table(tolls: Iterable[tuple[str, float]]) -> dict[str, float]:
     table: dict[str, float] = {}
     for given, amount in tolls:
-        name = "_".join(given.lower().replace("-", " ").split())
+        name = "-".join(given.lower().replace("_", " ").split())
         if name in table:
             raise InputError(f"the toll for {name} is given twice. Keep one.")
         table[name] = _amount(amount, f"the toll for {name}")

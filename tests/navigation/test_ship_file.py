@@ -88,7 +88,12 @@ def test_liu_holds_down_to_a_size_factor_of_a_half():
 
 @pytest.mark.parametrize(
     ("given_type", "kind"),
-    [("Bulk Carrier", "bulker"), ("General cargo", "general_cargo"), ("LNG tanker", "lng_tanker")],
+    [
+        ("Bulk Carrier", "bulker"),
+        ("General cargo", "general_cargo"),
+        ("LNG tanker", "lng_tanker"),
+        ("\uff34anker", "tanker"),
+    ],
 )
 def test_types_are_read_as_people_write_them(given_type, kind):
     assert parse_ship(f'type = "{given_type}"\n{NONE}{FUEL}', "").type == kind

@@ -47,6 +47,7 @@ def plan(prices, toll_way=None):
 def test_options_become_prices():
     assert Prices.from_options(None, None, None, None) is None
     assert Prices.from_options(600, 24_000, 80, [" SUEZ = 3e5"]) == PRICES
+    assert Prices(tolls={"Bab el Mandeb": 1}).tolls == {"bab-el-mandeb": 1}
     assert pickle.loads(pickle.dumps(PRICES)) == PRICES
 
 
