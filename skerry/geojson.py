@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from navigation.geodesy import along_legs
+from skerry.notices import notice, ship_name
 from skerry.result import Result, Route
 
 #: GeoJSON lines are straight in longitude and latitude, so a rhumb leg is drawn in short steps.
@@ -15,7 +16,12 @@ _STEP_NM = 10.0
 
 def to_geojson(result: Result) -> str:
     """The route, its waypoints and its baselines; the `kind` property tells them apart."""
-    about = {"status": result.status, "warnings": result.warnings}
+    about = {
+        "status": result.status,
+        "notice": notice(result),
+        "ship": ship_name(result),
+        "warnings": result.warnings,
+    }
     features = [_line(result.route, {"kind": "route", **about})]
     for number, waypoint in enumerate(result.route.waypoints, 1):
         said = waypoint.model_dump(mode="json", exclude={"lat", "lon"}, exclude_defaults=True)

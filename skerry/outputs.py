@@ -1,16 +1,50 @@
 """The files that a planned voyage leaves in its folder."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from keel.files import write_atomically
 from navigation.sailing import Sea
 from skerry.geojson import to_geojson
 from skerry.result import Result
+from skerry.route_files.csv_writer import to_csv
+from skerry.route_files.gpx import to_gpx
+from skerry.route_files.rtz_writer import DEFAULT_VERSION, to_rtz
 
 
-def write_outputs(folder: Path, result: Result, sea: Sea) -> None:
-    from skerry.picture import draw_map  # Matplotlib is slow to import
+def route_files(
+    result: Result, name: str = "route", rtz_version: str = DEFAULT_VERSION
+) -> dict[str, bytes]:
+    """The route for other programs, by file name."""
+    return {
+        f"{name}.rtz": to_rtz(result, name, rtz_version),
+        f"{name}.gpx": to_gpx(result, name),
+        f"{name}.geojson": to_geojson(result).encode(),
+        f"{name}.csv": to_csv(result),
+    }
 
-    write_atomically(folder / "result.json", result.to_json())
-    write_atomically(folder / "route.geojson", to_geojson(result))
-    write_atomically(folder / "map.png", draw_map(result, sea))
+
+def output_files(
+    result: Result, sea: Sea | None = None, *, rtz_version: str = DEFAULT_VERSION
+) -> dict[str, bytes]:
+    """A voyage's files by name; given its `sea`, the report and the picture too.
+
+    `result.json` comes last, so that where it has been written the rest have been.
+    """
+    files = route_files(result, rtz_version=rtz_version)
+    if sea is not None:
+        from skerry.picture import draw_map  # Matplotlib is slow to import
+
+        files["map.png"] = draw_map(result, sea)
+    return files | {"result.json": result.to_json().encode()}
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    for name, content in files.items():
+        write_atomically(folder / name, content)
+
+
+def write_outputs(
+    folder: Path, result: Result, sea: Sea, *, rtz_version: str = DEFAULT_VERSION
+) -> None:
+    write_files(folder, output_files(result, sea, rtz_version=rtz_version))
