@@ -6,6 +6,7 @@ from pathlib import Path
 from keel.files import write_atomically
 from navigation.sailing import Sea
 from skerry.geojson import to_geojson
+from skerry.report.voyage import voyage_report
 from skerry.result import Result
 from skerry.route_files.csv_writer import to_csv
 from skerry.route_files.gpx import to_gpx
@@ -35,6 +36,7 @@ def output_files(
     if sea is not None:
         from skerry.picture import draw_map  # Matplotlib is slow to import
 
+        files["report.html"] = voyage_report(result, sea)
         files["map.png"] = draw_map(result, sea)
     return files | {"result.json": result.to_json().encode()}
 

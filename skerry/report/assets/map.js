@@ -1,0 +1,223 @@
+"use strict";
+
+/** Hours since 1970 as UTC, to the nearest minute. */
+function showTime(hours) {
+  const [, day, month, , clock] = new Date(hours * 3.6e6 + 3e4).toUTCString().split(" ");
+  return `${Number(day)} ${month} ${clock.slice(0, 5)}`;
+}
+
+(async () => {
+  const byId = id => document.getElementById(id);
+  const data = JSON.parse(byId("map-data").textContent), slider = byId("time");
+  const [startHours, endHours] = data.hours;
+
+  async function unpack(text) {
+    const bytes = Uint8Array.from(atob(text), letter => letter.charCodeAt(0));
+    const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+    return new Response(stream).arrayBuffer();
+  }
+
+  /** Leaflet takes a string as HTML, so users' words go to it in an element. */
+  function element(tag, text = "") {
+    return Object.assign(document.createElement(tag), { textContent: text });
+  }
+
+  const map = L.map("map", {
+    zoomSnap: 0, zoomAnimation: false, scrollWheelZoom: false, minZoom: 0, maxZoom: 15,
+  });
+  map.attributionControl.setPrefix("Leaflet · GSHHG coast · not for navigation");
+  // The wheel scrolls the page until the reader has chosen the map.
+  map.on("focus", () => map.scrollWheelZoom.enable()).on("blur", () => map.scrollWheelZoom.disable());
+  for (const track of data.tracks) track.points = track.lat.map((lat, i) => [lat, track.lon[i]]);
+  const bounds = L.latLngBounds(data.tracks.flatMap(track => track.points));
+  function fit() {
+    const size = map.invalidateSize({ animate: false }).getSize();
+    map.fitBounds(bounds, { padding: [Math.max(0.07 * size.x, 50), 0.13 * size.y], animate: false, maxZoom: 13 });
+  }
+  fit();
+
+  /** A canvas that covers the view and is painted anew whenever that changes. */
+  function sheet(name, zIndex, paint) {
+    const pane = map.createPane(name), canvas = L.DomUtil.create("canvas", "sheet-of-map", pane);
+    pane.style.zIndex = zIndex;
+    function repaint() {
+      ({ x: canvas.width, y: canvas.height } = map.getSize());
+      L.DomUtil.setPosition(canvas, map.containerPointToLayerPoint([0, 0]));
+      if (canvas.width && canvas.height) paint(canvas.getContext("2d"));
+    }
+    map.on("moveend resize", repaint);
+    return repaint;
+  }
+
+  async function drawCoast({ sizes, moves, stepsPerDeg }) {
+    const steps = new Int32Array(await unpack(moves)), rings = [];
+    let at = 0, lon = 0, lat = 0;
+    for (const size of new Int32Array(await unpack(sizes))) {
+      const ring = Array.from({ length: size }, () => {
+        lon += steps[at++];
+        lat += steps[at++];
+        return [lat / stepsPerDeg, lon / stepsPerDeg];
+      });
+      const box = L.latLngBounds(ring);
+      for (const turn of [-720, -360, 0, 360, 720]) {
+        if (box.getEast() + turn > bounds.getWest() - 180 && box.getWest() + turn < bounds.getEast() + 180) {
+          rings.push(ring.map(([y, x]) => [y, x + turn]));
+        }
+      }
+    }
+    map.createPane("land").style.zIndex = 300;
+    L.polygon(rings, {
+      renderer: L.canvas({ pane: "land", padding: 0.5 }), interactive: false, smoothFactor: 0.4,
+      color: "#9a8f72", weight: 0.7, fillColor: "#efe7d0", fillOpacity: 1, fillRule: "nonzero",
+    }).addTo(map);
+  }
+
+  function paintGraticule(context) {
+    const view = map.getBounds(), { width, height } = context.canvas;
+    const wanted = ((view.getEast() - view.getWest()) * 90) / width;
+    const step = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1200, 1800].find(m => m / 60 >= wanted) ?? 3600;
+    function label(minutes, letters) {
+      const size = Math.abs(minutes), rest = size % 60 ? `${String(size % 60).padStart(2, "0")}′` : "";
+      return `${Math.floor(size / 60)}°${rest}${size % 10800 ? letters[Number(minutes < 0)] : ""}`;
+    }
+    function* ticks(low, high) {
+      for (let m = Math.ceil((low * 60) / step) * step; m <= high * 60; m += step) yield m;
+    }
+    context.font = "11px system-ui, sans-serif";
+    const rule = (...box) => { context.fillStyle = "#0b22391c"; context.fillRect(...box); };
+    const write = (...text) => { context.fillStyle = "#3c4f66"; context.fillText(...text); };
+    for (const minutes of ticks(view.getWest(), view.getEast())) {
+      const { x } = map.latLngToContainerPoint([0, minutes / 60]);
+      rule(x, 0, 1, height);
+      if (x > 44) write(label(((((minutes + 10800) % 21600) + 21600) % 21600) - 10800, "EW"), x + 4, 13);
+    }
+    for (const minutes of ticks(Math.max(view.getSouth(), -80), Math.min(view.getNorth(), 80))) {
+      const { y } = map.latLngToContainerPoint([minutes / 60, 0]);
+      rule(0, y, width, 1);
+      if (y > 92) write(label(minutes, "NS"), 5, y - 4);
+    }
+  }
+
+  function drawTrack(track) {
+    const group = L.layerGroup().addTo(map), leading = track.waypoints.length > 0;
+    const line = (points, style) => L.polyline(points, { interactive: false, ...style }).addTo(group);
+    const legs = flag => track.waypoints.slice(0, -1).flatMap((waypoint, i) =>
+      waypoint[flag] ? [track.points.slice(waypoint.at, track.waypoints[i + 1].at + 1)] : []);
+    line(track.points, { color: "#fff", weight: leading ? 6 : 4, opacity: 0.7 });
+    if (leading) {
+      line(legs("unforecast"), { color: "#f0b429", weight: 9, lineCap: "butt" });
+      line(legs("unsafe"), { color: "#e03c00", weight: 10, lineCap: "butt" });
+    }
+    line(track.points, { color: track.colour, weight: leading ? 3 : 2, dashArray: track.dashes.join(" "), lineCap: "butt" });
+    track.waypoints.forEach((waypoint, i) => {
+      const end = i === 0 || i === track.waypoints.length - 1;
+      L.circleMarker(track.points[waypoint.at], {
+        radius: end ? 5 : 2.6, color: track.colour, weight: end ? 2.5 : 1.2, fillColor: "#fff", fillOpacity: 1,
+      }).bindTooltip(element("div", waypoint.text.join("\n"))).addTo(group);
+    });
+    if (leading && data.tracks.filter(other => other.waypoints.length).length === 1) nameEnds(track, group);
+    const size = leading ? 26 : 19;
+    track.ship = L.marker(track.points[0], {
+      title: track.label, keyboard: false, zIndexOffset: leading ? 1000 : 0,
+      icon: L.divIcon({
+        className: leading ? "ship leading" : "ship", iconSize: [size, size],
+        html: `<svg viewBox="-10 -10 20 20"><path d="M0-10Q5-5 4.5 9H-4.5Q-5-5 0-10Z"
+          fill="${track.colour}" stroke="#fff" stroke-width="1.5"/></svg>`,
+      }),
+    }).addTo(group);
+    return group;
+  }
+
+  function nameEnds(track, group) {
+    const northwards = track.lat.at(-1) > track.lat[0];
+    for (const [index, word, above] of [[0, "Departure", !northwards], [-1, "Arrival", northwards]]) {
+      const name = track.waypoints.at(index).name ?? word;
+      L.tooltip({ permanent: true, className: "end", direction: above ? "top" : "bottom", offset: [0, above ? -8 : 8] })
+        .setLatLng(track.points.at(index))
+        .setContent(element("span", name.length > 24 ? `${name.slice(0, 23)}…` : name))
+        .addTo(group);
+    }
+  }
+
+  function stroke(colour, width, dashes = []) {
+    return `<svg class="line" width="26" height="10"><path d="M0 5H26" stroke="${colour}"
+      stroke-width="${width}" stroke-dasharray="${dashes.join(" ") || "none"}"/></svg>`;
+  }
+
+  function listTrack(track, group) {
+    const entry = element("label"), box = Object.assign(element("input"), { type: "checkbox", checked: true });
+    entry.innerHTML = stroke(track.colour, 2.5, track.dashes);
+    entry.prepend(box);
+    entry.append(track.label);
+    box.onchange = () => { box.checked ? group.addTo(map) : group.remove(); show(); };
+    byId("key-routes").prepend(entry);
+  }
+
+  function listFlag(flag, colour, words) {
+    if (!data.tracks.some(track => track.waypoints.some(waypoint => waypoint[flag]))) return;
+    byId("key-routes").insertAdjacentHTML("beforeend", `<span>${stroke(colour, 8)}${words}</span>`);
+  }
+
+  function moveShip(track, hours) {
+    const later = track.hours.findIndex(time => time > hours);
+    const i = later < 0 ? track.hours.length - 1 : Math.max(later, 1);
+    const part = (hours - track.hours[i - 1]) / (track.hours[i] - track.hours[i - 1] || 1);
+    const between = values => values[i - 1] + (values[i] - values[i - 1]) * Math.min(Math.max(part, 0), 1);
+    track.ship.setLatLng([between(track.lat), between(track.lon)]);
+    const [from, to] = [i - 1, Math.min(i + 1, track.hours.length - 1)].map(k => map.project(track.points[k], 20));
+    const icon = track.ship.getElement()?.firstChild;
+    if (icon) icon.style.transform = `rotate(${Math.atan2(to.x - from.x, from.y - to.y)}rad)`;
+  }
+
+  const weather = data.weather && new WeatherPainter(data.weather, await unpack(data.weather.moves));
+  const field = () => Number(byId("field").value);
+  const paintWeather = weather && sheet("weather", 250, context => weather.paint(context, map, field()));
+
+  function showScale() {
+    const { step, colours } = weather.bands(field());
+    byId("scale").replaceChildren(...colours.map((colour, i) => {
+      const band = element("i", String(Number((i * step).toFixed(2))));
+      band.style.borderColor = `rgb(${colour})`;
+      return band;
+    }));
+  }
+
+  function show() {
+    const elapsed = ((endHours - startHours) * slider.value) / slider.max, hours = startHours + elapsed;
+    byId("now").value = `${showTime(hours)} UTC (+${elapsed.toFixed(endHours - startHours < 24 ? 1 : 0)} h)`;
+    slider.setAttribute("aria-valuetext", byId("now").value);
+    for (const track of data.tracks) moveShip(track, hours);
+    if (weather) {
+      weather.setTime(hours);
+      paintWeather();
+    }
+    document.dispatchEvent(new CustomEvent("voyagetime", { detail: hours }));
+  }
+
+  let playing = null;
+  function togglePlay() {
+    if (!playing && slider.value === slider.max) slider.value = 0;
+    playing = playing ? clearInterval(playing) : setInterval(() => {
+      slider.stepUp(5);
+      show();
+      if (slider.value === slider.max) togglePlay();
+    }, 60);
+    byId("play").textContent = playing ? "Pause" : "Play";
+  }
+
+  await drawCoast(data.coast);
+  sheet("graticule", 350, paintGraticule)();
+  for (const track of [...data.tracks].reverse()) listTrack(track, drawTrack(track));
+  listFlag("unsafe", "#e03c00", "Unsafe leg");
+  listFlag("unforecast", "#f0b429", "Past the forecast");
+  if (weather) {
+    byId("field").onchange = () => { showScale(); show(); };
+    showScale();
+  }
+  if (data.opensAt) slider.value = (slider.max * (data.opensAt - startHours)) / (endHours - startHours);
+  slider.oninput = show;
+  byId("play").onclick = togglePlay;
+  show();
+  matchMedia("print").addEventListener("change", fit);
+  byId("map").dataset.ready = "true";
+})();

@@ -1,0 +1,109 @@
+"""What the report's charts are drawn from. `assets/charts.js` draws any of them alike."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from keel.times import epoch_hours
+from navigation.sailing import Sea
+from skerry.report.packing import listed
+from skerry.report.route_map import line_style
+from skerry.report.tracks import Track
+from skerry.result import Result
+
+Chart = dict[str, Any]
+
+_SAMPLES = 500
+_OBJECTIVES = {"time": ("Time", "h"), "fuel": ("Fuel", "t"), "cost": ("Cost", "")}
+
+
+def along_the_voyage(tracks: Mapping[str, Track], sea: Sea) -> list[Chart]:
+    """The first track's waves, wind, speed and course; the second's weather for comparison."""
+    shown = list(tracks.items())[:2]
+    own = shown[0][1]
+    end_h = max(track.hours[-1] for _, track in shown)
+    hours = np.linspace(own.hours[0], max(end_h, own.hours[0] + 0.01), _SAMPLES)
+    met = [track.weather(sea, hours) for _, track in shown]
+    over_ground, setting, course = own.motion(hours)
+    course[1:][np.abs(np.diff(course)) > 180] = np.nan  # no line across the chart through north
+    past = own.route.flagged("past_forecast")
+    timed: dict[str, Any] = {
+        "x": listed(hours * 3600, 1),
+        "kind": "time",
+        "unforecast": float(own.hours[own.arrivals[past[0] - 1]]) * 3600 if past else None,
+    }
+    fields = (
+        ("Significant wave height", "m", sea.hull.wave_limit_m),
+        ("Wind speed", "m/s", sea.hull.wind_limit_ms),
+    )
+    weather = [
+        _chart(
+            title,
+            unit,
+            {label: listed(met[i][field], 2) for i, (label, _) in enumerate(shown)},
+            limit=limit,
+            **timed,
+        )
+        for field, (title, unit, limit) in enumerate(fields)
+    ]
+    speeds = {"Over the ground": listed(over_ground, 2), "Engine setting": listed(setting, 2)}
+    return [
+        *(weather if len(sea.window.layers) else []),
+        _chart("Speed", "kn", speeds, styles=(0, 3), least_range=2, **timed),
+        _chart("Course", "° true", {"Course": listed(course, 1)}, least_range=10, **timed),
+    ]
+
+
+def worst_moment_h(charts: Sequence[Chart]) -> float | None:
+    """When a route is furthest beyond a limit, if one ever is."""
+    loads = [
+        (value / chart["limit"], seconds / 3600)
+        for chart in charts
+        if chart.get("limit")
+        for series in chart["series"]
+        for seconds, value in zip(chart["x"], series["y"], strict=True)
+        if value is not None and value > chart["limit"]
+    ]
+    return max(loads)[1] if loads else None
+
+
+def convergence(result: Result) -> Chart | None:
+    search = result.search
+    lines = {f"Island {i}": list(island.best) for i, island in enumerate(search.islands, 1)}
+    if not any(best is not None for line in lines.values() for best in line):
+        return None
+    name, unit = _OBJECTIVES.get(result.inputs.get("minimise", ""), ("Objective", ""))
+    x = list(search.epoch_evaluations)
+    return _chart(
+        f"{name} of each island's best route", unit, lines, x=x, kind="count", points=True
+    )
+
+
+def choices(title: str, rows: Sequence[Mapping[str, Any]], when: str) -> Chart | None:
+    """Fuel against the time in column `when`, for the rows that are safe and on time."""
+    good = sorted(
+        (epoch_hours(datetime.fromisoformat(row[when])) * 3600, row["fuel_t"])
+        for row in rows
+        if row["status"] == "ok"
+    )
+    if len(good) < 2:
+        return None
+    x, fuel_t = zip(*good, strict=True)
+    return _chart(title, "t", {"Fuel": list(fuel_t)}, x=x, kind="time", points=True)
+
+
+def _chart(
+    title: str,
+    unit: str,
+    lines: Mapping[str, Sequence[float | None]],
+    styles: Sequence[int] = (),
+    **layout: object,
+) -> Chart:
+    styles = styles or range(len(lines))
+    series = [
+        {"label": label, "y": y, **line_style(style)}
+        for style, (label, y) in zip(styles, lines.items(), strict=True)
+    ]
+    return {"title": title, "unit": unit, "series": series, **layout}

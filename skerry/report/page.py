@@ -1,0 +1,39 @@
+"""Renders the templates. A page of any kind extends `base.html`, and may include `map.html`."""
+
+import functools
+import re
+from importlib.metadata import version
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from skerry.report import wording
+
+
+def render(template: str, **values: object) -> bytes:
+    """Every value is escaped, so users' text stays text."""
+    return _environment().get_template(template).render(values).encode(errors="replace")
+
+
+@functools.cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.globals.update(asset=_asset, release=version("skerry"))
+    for words in (wording.position, wording.clock, wording.days_and_hours, wording.figure):
+        environment.filters[words.__name__] = words
+    return environment
+
+
+@functools.cache
+def _asset(path: str) -> Markup:
+    """One of this package's own files. A source map would be a request."""
+    text = (files(__package__) / path).read_text(encoding="utf-8")
+    return Markup(re.sub(r"^//# sourceMappingURL=.*", "", text, flags=re.MULTILINE))

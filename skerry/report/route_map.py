@@ -1,0 +1,86 @@
+"""What the map in `templates/map.html` is drawn from."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from navigation.sailing import Sea
+from skerry.notices import leg_notes
+from skerry.report.coast import coast_near
+from skerry.report.packing import listed
+from skerry.report.tracks import Track
+from skerry.report.weather_frames import weather_frames
+from skerry.report.wording import clock, position
+
+#: A colour and a pattern of dashes, so that neither alone has to tell routes apart.
+_COLOURS = ("#0b2239", "#9c2a8f", "#00775c", "#6b6b6b", "#a36a00", "#0061a8", "#7a3b12")
+_DASHES = ((), (8, 5), (2, 5), (11, 4, 2, 4), (4, 4))
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {"colour": _COLOURS[index % len(_COLOURS)], "dashes": _DASHES[index % len(_DASHES)]}
+
+
+def route_map(
+    tracks: Mapping[str, Track], sea: Sea | None = None, *, leading: int = 1
+) -> dict[str, Any]:
+    """Tracks by their labels. The first `leading` show their waypoints and their faults.
+
+    The slider runs from the first departure to the last arrival. With a `sea` it moves the weather.
+    """
+    tracks = _side_by_side(tracks)
+    lat = np.concatenate([track.lat for track in tracks.values()])
+    lon = np.concatenate([track.lon for track in tracks.values()])
+    start_h = min(float(track.hours[0]) for track in tracks.values())
+    end_h = max(start_h + 0.01, *(float(track.hours[-1]) for track in tracks.values()))
+    squeeze = np.cos(np.radians((lat.min() + lat.max()) / 2))
+    span_deg = float(max(2 * np.ptp(lat), np.ptp(lon) * squeeze, 0.1))
+    north, east = max(0.45 * span_deg, 0.5), max(0.6 * span_deg, 0.7) / squeeze
+    around = (max(lat.min() - north, -84), min(lat.max() + north, 84))
+    around_lon = (lon.min() - east, lon.max() + east)
+    return {
+        "hours": [start_h, end_h],
+        "coast": coast_near(lat, lon, 60 * span_deg),
+        "weather": sea and weather_frames(sea, (*around, *around_lon), start_h, end_h),
+        "tracks": [
+            _drawn(label, track, index < leading) | line_style(index)
+            for index, (label, track) in enumerate(tracks.items())
+        ],
+    }
+
+
+def _side_by_side(tracks: Mapping[str, Track]) -> dict[str, Track]:
+    """Every track on the same copy of the world as the first."""
+    middle = next(iter(tracks.values())).lon.mean()
+    return {
+        label: replace(track, lon=track.lon + 360 * np.round((middle - track.lon.mean()) / 360))
+        for label, track in tracks.items()
+    }
+
+
+def _drawn(label: str, track: Track, leading: bool) -> dict[str, Any]:
+    points = track.route.waypoints
+    waypoints = [
+        {
+            "at": int(index),
+            "name": point.name,
+            "text": [
+                f"{number}. {point.name or ''}",
+                position(point),
+                f"{clock(point.time)} UTC",
+                *(leg_notes(point) if number < len(points) else ()),
+            ],
+            "unsafe": any(note.startswith("UNSAFE") for note in leg_notes(point)),
+            "unforecast": "past_forecast" in point.flags,
+        }
+        for number, (index, point) in enumerate(zip(track.arrivals, points, strict=True), 1)
+    ]
+    return {
+        "label": label,
+        "hours": listed(track.hours, 4),
+        "lat": listed(track.lat, 5),
+        "lon": listed(track.lon, 5),
+        "waypoints": waypoints if leading else [],
+    }

@@ -1,0 +1,75 @@
+"""The report of one voyage."""
+
+from pathlib import PurePath
+from typing import Any
+
+from navigation.sailing import Sea
+from skerry.notices import caveats, ground_speeds_kn, leg_notes, ship_name
+from skerry.report import charts
+from skerry.report.page import render
+from skerry.report.route_map import line_style, route_map
+from skerry.report.tracks import track_of
+from skerry.report.wording import position
+from skerry.result import Result
+from skerry.summary import cost_sentence, emissions_sentence, remark, saving_sentence
+from skerry.verdict_words import compared_routes, verdict
+
+
+def voyage_report(result: Result, sea: Sea) -> bytes:
+    route, routes = result.route, compared_routes(result)
+    tracks = {label: track_of(compared, sea) for label, compared in routes.items()}
+    profiles = charts.along_the_voyage(tracks, sea)
+    asked = result.model_dump(mode="json", include={"trade_off", "departures", "advice"})
+    trade_off, departures = asked.get("trade_off") or [], asked.get("departures") or []
+    ends = route.waypoints[0], route.waypoints[-1]
+    return render(
+        "voyage.html",
+        result=result,
+        route=route,
+        ends=[end.name or position(end) for end in ends],
+        ship=ship_name(result),
+        verdict=verdict(result),
+        caveats=caveats(result),
+        advice=asked.get("advice"),
+        saving=_saving(result),
+        sentences=_sentences(result),
+        compared=[
+            (label, compared, remark(compared), line_style(index))
+            for index, (label, compared) in enumerate(routes.items())
+        ],
+        map=route_map(tracks, sea) | {"opensAt": charts.worst_moment_h(profiles)},
+        profiles=profiles,
+        legs=[
+            (leg, speed_kn, leg_notes(leg))
+            for leg, speed_kn in zip(route.waypoints, ground_speeds_kn(route), strict=False)
+        ],
+        trade_off=trade_off,
+        trade_off_chart=charts.choices("Fuel by time of arrival", trade_off, "arrival"),
+        departures=departures,
+        departures_chart=charts.choices("Fuel by time of departure", departures, "depart"),
+        convergence=charts.convergence(result),
+        limits=(sea.hull.wave_limit_m, sea.hull.wind_limit_ms),
+        # A report is passed on, and the folders of the machine that made it need not be.
+        sources=[PurePath(name).name for name in result.inputs["weather"]["sources"]],
+    )
+
+
+def _saving(result: Result) -> dict[str, Any] | None:
+    """The saving in what was minimised, and its share of the baseline's figure."""
+    if (saving := result.saving) is None:
+        return None
+    amount, own, unit = saving.fuel_t, result.route.fuel_t, "t"
+    if result.inputs["minimise"] == "time":
+        amount, own, unit = saving.hours, result.route.duration_h, "h"
+    elif result.inputs["minimise"] == "cost" and result.cost and saving.cost is not None:
+        amount, own, unit = saving.cost, result.cost.total, ""
+    return {"amount": amount, "unit": unit, "share": amount / max(own + amount, 1e-12)}
+
+
+def _sentences(result: Result) -> list[str]:
+    sentences = (
+        saving_sentence(result),
+        result.cost and cost_sentence(result.cost),
+        result.emissions and emissions_sentence(result.emissions),
+    )
+    return [sentence for sentence in sentences if sentence]

@@ -1,0 +1,32 @@
+"""How a result and the routes beside it are named, whether it was planned or given."""
+
+from skerry.result import Result, Route
+from skerry.summary import BASELINE_NAMES
+
+#: Routes that a result is set beside, before any plain baseline.
+_RIVALS = {"given": "Given route", "kept": "Old route", "alternative": "Best found"}
+
+
+def compared_routes(result: Result) -> dict[str, Route]:
+    """The route, then any rival, then the baselines, each under its label."""
+    names = sorted(result.baselines, key=lambda name: name not in _RIVALS)
+    labels = BASELINE_NAMES | _RIVALS
+    return {"Route": result.route} | {labels.get(n, n): result.baselines[n] for n in names}
+
+
+def verdict(result: Result) -> tuple[str, str]:
+    """A word or two, and a sentence. Neither claims more than was checked."""
+    searched = result.search.evaluations > 0
+    if result.status == "unsafe":
+        found = "No safe route was found. " if searched else ""
+        return "Unsafe", f"{found}Do not sail this route."
+    if result.status == "late":
+        best = " This is the best attempt." if searched else ""
+        return "Late", f"Within the ship's limits, but it misses the deadline.{best}"
+    piloted = any(waypoint.leg != "open" for waypoint in result.route.waypoints)
+    land = f"clear of charted land{' outside pilotage' * piloted}"
+    if result.inputs.get("weather", {}).get("sources") == ["calm"]:
+        return "Safe in a calm", f"The route is {land}. No weather was checked."
+    if result.route.flagged("past_forecast"):
+        return "Safe while the forecast lasts", f"Within the ship's limits until then, and {land}."
+    return "Safe", f"Within the ship's limits throughout, and {land}."

@@ -1,0 +1,130 @@
+import pytest
+
+import skerry
+from skerry.report.index import IndexRow, index_page
+from skerry.report.page import render
+from skerry.report.route_map import route_map
+from skerry.report.tracks import track_of
+from skerry.report.voyage import voyage_report
+from skerry.report.wording import clock
+from tests.browser import chromium, opened
+from tests.results import AWKWARD, sailed
+from tests.seas import EAST, START, WEST, storm_file
+
+HATCHED_PIXELS = """() => {
+  const canvas = document.querySelector(".leaflet-weather-pane canvas");
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+  copy.drawImage(canvas, 0, 0);
+  const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
+  return data.filter((red, i) => i % 4 === 0 && red === 217 && data[i + 1] === 87).length;
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="module")
+def planned(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("planned")
+    return skerry.route(WEST, EAST, START, storm_file(folder), out=folder), folder / "report.html"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content):
+        (tmp_path / "page.html").write_bytes(content)
+        return tmp_path / "page.html"
+
+    return save
+
+
+def ship_at(page, thousandths):
+    page.locator("#time").fill(str(thousandths))
+    return page.locator(".ship.leading").bounding_box()
+
+
+def test_the_answer_comes_first_with_every_warning(browser, planned):
+    result, path = planned
+    with opened(browser, path) as page:
+        above_the_map = page.inner_text("body").split("Play")[0]
+        route, saving, co2_t = result.route, result.saving, result.emissions.co2_t
+        figures = (f"{value:,.1f}" for value in (route.fuel_t, co2_t, abs(saving.hours)))
+        for said in ("Safe", clock(route.arrival), *figures, *result.warnings):
+            assert said in above_the_map
+        assert page.locator(".caveat").count() == 2
+        assert page.locator("#legs tbody tr").count() == len(route.waypoints)
+        assert "30°00.00'N 055°00.00'W" in page.inner_text("#legs")
+        assert page.locator("#profiles canvas").count() == 4
+        assert page.inner_text("#convergence").count("Island") == 6
+
+
+def test_the_slider_moves_the_ship_and_the_weather_and_the_map_zooms(browser, planned):
+    with opened(browser, planned[1]) as page:
+        start, warned_at_first = ship_at(page, 0), page.evaluate(HATCHED_PIXELS)
+        end = ship_at(page, 1000)
+        assert end["x"] > start["x"] + 500
+        assert 0 < warned_at_first != page.evaluate(HATCHED_PIXELS)
+        page.click(".leaflet-control-zoom-out")
+        apart = ship_at(page, 1000)["x"] - ship_at(page, 0)["x"]
+        assert apart == pytest.approx((end["x"] - start["x"]) / 2, rel=0.05)
+
+
+def test_a_pacific_crossing_is_in_one_piece_and_fits_a_phone(browser, saved):
+    with opened(browser, saved(voyage_report(*sailed())), width=360) as page:
+        across = [ship_at(page, step)["x"] for step in range(0, 1001, 200)]
+        assert across == sorted(across) and 0 < across[0] < 90 and 250 < across[-1] < 360
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        assert page.evaluate(HATCHED_PIXELS) == 0
+
+
+def test_names_stay_text(browser, saved):
+    report = voyage_report(*sailed(names=AWKWARD, ship_name=AWKWARD[2]))
+    with opened(browser, saved(report)) as page:
+        assert page.locator("#legs .name").all_inner_texts() == list(AWKWARD)
+        assert AWKWARD[0] in page.inner_text("#map") and AWKWARD[2] in page.inner_text("header")
+        assert page.locator("b:text-is('A&B'), i:text-is('Åhus')").count() == 0
+
+
+def test_an_unsafe_route_says_so_and_prints_as_a_plan_with_its_choices(browser, saved):
+    rows = [
+        {"arrival": f"2020-01-1{day}T00:00:00Z", "duration_h": 24.0 * day, "fuel_t": 900.0 - day}
+        for day in (1, 2)
+    ]
+    result, sea = sailed(
+        wave_m=4.61,
+        trade_off=[row | {"distance_nm": 4000.0, "status": "ok"} for row in rows],
+        departures=[r | {"depart": r["arrival"], "status": "late", "chosen": True} for r in rows],
+    )
+    with opened(browser, saved(voyage_report(result, sea))) as page:
+        assert "Do not sail" in page.inner_text("#verdict")
+        assert page.locator("#legs tr.unsafe").count() == 4
+        assert page.evaluate(HATCHED_PIXELS) > 0
+        assert page.locator("#trade-off canvas").count() == 1
+        assert "898.0" in page.inner_text("#departures")
+        page.emulate_media(media="print")
+        assert page.is_visible(".signatures") and not page.is_visible("#play")
+
+
+def test_the_index_puts_trouble_first_and_links_only_within_its_folder(browser, saved):
+    rows = [
+        IndexRow("a #1", "ok", {"fuel_t": 1234.56}, link="a #1/report.html"),
+        IndexRow(AWKWARD[0], "error", reason=AWKWARD[2], link="javascript:alert(1)"),
+    ]
+    with opened(browser, saved(index_page(rows))) as page:
+        trouble, fine = page.locator("tbody tr").all_inner_texts()
+        assert AWKWARD[0] in trouble and AWKWARD[2] in trouble and "1,234.6" in fine
+        links = page.evaluate("[...document.links].map(link => link.href)")
+        assert links[0].startswith("file:") and links[1].endswith("/a%20%231/report.html")
+
+
+def test_the_map_serves_several_ships_with_no_weather(browser, saved):
+    routes = {"one": sailed()[0].route, "two": sailed(((20, -160), (10, 160)))[0].route}
+    tracks = {label: track_of(route) for label, route in routes.items()}
+    html = render("map.html", map=route_map(tracks, leading=2))
+    with opened(browser, saved(b"<meta charset=utf-8>" + html)) as page:
+        page.locator("#time").fill("0")
+        one, two = (page.locator(f".ship[title={label}]").bounding_box() for label in routes)
+        assert 0 < one["x"] < two["x"] < 1280
