@@ -41,7 +41,10 @@ class RayEngine:
         # Islands meet at barriers, so all must be placed at once, even on a machine with few cores.
         share = min(1.0, ray.cluster_resources().get("CPU", 0) / (islands + 1))
         actor = ray.remote(IslandActor).options(
-            num_cpus=int(share * 100) / 100, max_restarts=3, max_task_retries=3
+            num_cpus=int(share * 100) / 100,
+            scheduling_strategy="SPREAD",
+            max_restarts=3,
+            max_task_retries=3,
         )
         self.actors: list[Any] = [actor.remote() for _ in range(islands)]
 

@@ -25,8 +25,11 @@ def loopback_environment(home: Path) -> dict[str, str]:
     if not token.exists():
         token.touch(mode=0o600)
         token.write_text(secrets.token_hex(32))
+    if not (home / ".aws").is_symlink() and Path.home() != home:
+        (home / ".aws").symlink_to(Path.home() / ".aws")  # workers need the user's profiles
     return {
         "HOME": str(home),
+        "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"),
         "SKERRY_CACHE": str(cache_folder()),
         "RAY_USAGE_STATS_ENABLED": "0",
         "RAY_USAGE_STATS_REPORT_URL": "disabled",
@@ -35,21 +38,20 @@ def loopback_environment(home: Path) -> dict[str, str]:
 
 
 @contextlib.contextmanager
-def ray_session() -> Iterator[None]:
-    """Use the Ray that is running or that RAY_ADDRESS names; otherwise embed one."""
+def ray_session() -> Iterator[bool]:
+    """Use the Ray that is running or that RAY_ADDRESS names; otherwise embed one, and give True."""
     if "ray" in sys.modules and sys.modules["ray"].is_initialized():
-        yield
+        yield False
         return
     with tempfile.TemporaryDirectory(prefix="skerry-", ignore_cleanup_errors=True) as folder:
         try:
-            _start(Path(folder), os.environ.get("RAY_ADDRESS"))
-            yield
+            yield _start(Path(folder), os.environ.get("RAY_ADDRESS"))
         finally:
             if "ray" in sys.modules:
                 sys.modules["ray"].shutdown()
 
 
-def _start(folder: Path, address: str | None) -> None:
+def _start(folder: Path, address: str | None) -> bool:
     embedded = address in (None, "", "local")
     settings = loopback_environment(folder) if embedded else {}
     # Ray puts the working folder first on its workers' path, where a user's own `weather`
@@ -64,7 +66,7 @@ def _start(folder: Path, address: str | None) -> None:
                 logging_level=logging.ERROR,
                 _node_ip_address="127.0.0.1",
             )
-            return
+            return True
         try:
             ray.init(address, logging_level=logging.ERROR)
         except ConnectionError as error:
@@ -72,6 +74,7 @@ def _start(folder: Path, address: str | None) -> None:
                 f"RAY_ADDRESS is {address}, but no Ray cluster answers there. "
                 "Start one, or unset it to use an embedded Ray."
             ) from error
+        return False
 
 
 @contextlib.contextmanager

@@ -1,0 +1,145 @@
+"""One try at a job, in the process that does the work, and the news that it sends home."""
+
+import logging
+import time
+from collections.abc import Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from islands.problem import Problem
+from orchestration.checkpoint import Checkpoint, MisfitError
+from orchestration.engine import Engine, Epoch
+from orchestration.faults import Fault, fault_of
+from orchestration.jobs import Job
+from orchestration.orchestrator import Archipelago, Barrier, Observer
+from orchestration.voyage import Outcome, Voyage, plan_voyage
+from weather.forecast import Forecast
+
+log = logging.getLogger("skerry.batch")
+
+#: The name of the job that this thread works on, for log handlers.
+current_job: ContextVar[str | None] = ContextVar("current_job", default=None)
+
+
+@dataclass(frozen=True)
+class Order:
+    """What a worker is handed."""
+
+    ticket: int  # differs for every attempt
+    job: Job[Any]
+    checkpoint: bytes | None
+    checkpoint_s: float
+
+
+@dataclass(frozen=True)
+class News:
+    """How an attempt stands. Counts run from its start, so a lost message loses nothing."""
+
+    ticket: int
+    steps: int = 0  # stages begun and barriers passed: the sign of life
+    barrier: Barrier | None = None
+    #: The best cost after each epoch of the present search; None while no route is feasible.
+    costs: tuple[float | None, ...] = ()
+    counts: Mapping[str, float] = field(default_factory=dict)
+    checkpoint: bytes | None = None  # each is sent once
+    ended: bool = False
+    value: Any = None
+    fault: Fault | None = None
+
+
+class _CancelledError(Exception):
+    pass
+
+
+class Attempt(Observer):
+    """`run` blocks its thread; `news` and `cancel` are for another."""
+
+    def __init__(self, order: Order, engine: Engine) -> None:
+        self._order, self._engine = order, engine
+        self._news = News(order.ticket)
+        self._counts = dict.fromkeys(("evaluations", "migrations", "improving", "improvements"), 0)
+        self._unsent: list[bytes] = []
+        self._saved_at = time.monotonic()
+        self._search, self._evaluations = -1, 0
+        self._resume: Checkpoint | None = None
+        self._cancelled = False
+
+    def run(self) -> News:
+        named = current_job.set(self._order.job.name)
+        try:
+            self._resume = self._read_checkpoint()
+            value = self._order.job.work(self._plan)
+            return replace(self.news(), ended=True, value=value, checkpoint=None)
+        except Exception as error:
+            log.debug("the attempt failed", exc_info=True)
+            return replace(self.news(), ended=True, fault=fault_of(error))
+        finally:
+            current_job.reset(named)
+
+    def news(self) -> News:
+        unsent, self._unsent = self._unsent, []
+        return replace(self._news, counts=dict(self._counts), checkpoint=next(iter(unsent), None))
+
+    def cancel(self) -> None:
+        """Stop at the next barrier."""
+        self._cancelled = True
+
+    def stage(self, name: str) -> None:
+        if self._cancelled:
+            raise _CancelledError
+        self._news = replace(self._news, steps=self._news.steps + 1)
+
+    def barrier(self, state: Archipelago) -> None:
+        self.stage("search")
+        now, counts = state.history[-1], self._counts
+        counts["evaluations"] += now.evaluations - self._evaluations
+        counts["migrations"] += len(now.migrations)
+        counts["improving"] += sum(move.improved for move in now.migrations)
+        counts["improvements"] += len(state.history) == 1 or now.best < state.history[-2].best
+        self._evaluations = now.evaluations
+        costs = tuple(past.best.cost if past.best.feasible else None for past in state.history)
+        self._news = replace(self._news, barrier=now, costs=costs)
+        order = self._order
+        if order.job.identity and time.monotonic() - self._saved_at >= order.checkpoint_s:
+            self._unsent = [Checkpoint(order.job.identity, self._search, state).to_bytes()]
+            self._saved_at = time.monotonic()
+
+    def _plan(self, voyage: Voyage, forecast: Forecast) -> Outcome:
+        self._search += 1
+        if self._resume and self._resume.search == self._search:
+            state = self._resume.state
+            try:
+                if len(state.islands) != voyage.search.islands or not state.history:
+                    raise MisfitError("it is of another search")
+                self._evaluations = state.history[-1].evaluations
+                log.info("resuming after epoch %d", len(state.history))
+                return plan_voyage(voyage, forecast, _Fitting(self._engine, state), self, state)
+            except MisfitError as error:
+                log.warning("discarding its checkpoint: %s", error)
+        self._evaluations = 0
+        return plan_voyage(voyage, forecast, self._engine, self)
+
+    def _read_checkpoint(self) -> Checkpoint | None:
+        if self._order.checkpoint is None or self._order.job.identity is None:
+            return None
+        try:
+            return Checkpoint.from_bytes(self._order.checkpoint, self._order.job.identity)
+        except MisfitError as error:
+            log.warning("discarding its checkpoint: %s", error)
+            return None
+
+
+class _Fitting:
+    """Keeps genomes of the wrong length from the kernels, which check no bounds."""
+
+    def __init__(self, engine: Engine, state: Archipelago) -> None:
+        self._engine, self._state = engine, state
+
+    def load(self, problem: Problem) -> Epoch:
+        lengths = dict(enumerate(len(space.lower) for space in problem.spaces))
+        held = [(island.corridor, island.genes) for island in self._state.islands]
+        held += [(champion.corridor, champion.genes) for champion in self._state.champions]
+        if any(genes.shape[-1:] != (lengths.get(corridor),) for corridor, genes in held):
+            raise MisfitError("its routes do not fit the corridor")
+        return self._engine.load(problem)

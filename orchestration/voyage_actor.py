@@ -1,0 +1,130 @@
+"""The actor that a batch keeps on each core."""
+
+import logging
+import os
+import pickle
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from islands.island import Island, Migrants, evolve
+from islands.problem import Problem
+from navigation.shoreline import land
+from orchestration.attempt import Attempt, News
+from orchestration.engine import Epoch
+from orchestration.faults import fault_of
+from orchestration.ray_engine import IslandActor
+
+log = logging.getLogger("skerry.batch")
+
+#: A thread each, so that a busy actor still answers, and no two wait on each other.
+CONCURRENCY_GROUPS = {"islands": 1, "news": 1}
+_MOST_LINES = 200
+
+
+class Badge(NamedTuple):
+    node: str
+    process: int
+    release: str
+
+
+class Letter(NamedTuple):
+    """What an actor answers with."""
+
+    news: News | None
+    lines: list[tuple[str, int, str]]  # logged since the last: logger, level and message
+    lost_helper: bool
+
+
+class VoyageActor(IslandActor):
+    """Leads one voyage at a time, or evolves islands for an actor that does.
+
+    While voyages queue, each actor evolves all the islands of its own, which costs no calls and
+    idles no core at a barrier. Actors with nothing to lead are lent to the others as helpers.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._attempt: Attempt | None = None
+        self._ticket = -1
+        self._lent: tuple[int, list[Any]] = (-1, [])
+        self._lost: list[Any] = []
+        self._losses_told = 0
+        self._lines = _Lines()
+
+    def prepare(self, log_level: int) -> Badge:
+        import ray
+
+        logger = logging.getLogger("skerry")
+        logger.handlers, logger.propagate = [self._lines], False
+        logger.setLevel(log_level)
+        land()  # built under a lock by the first actor on a node, and mapped by the rest
+        return Badge(ray.get_runtime_context().get_node_id(), os.getpid(), version("skerry"))
+
+    def lead(self, ticket: int, order: bytes) -> bytes:
+        """Plain pickles go both ways: Ray's own make arrays read-only, and kernels compile anew."""
+        self._ticket = ticket
+        try:
+            self._attempt = Attempt(pickle.loads(order), self)
+            return pickle.dumps(self._letter(self._attempt.run()))
+        except Exception as error:
+            return pickle.dumps(self._letter(News(ticket, ended=True, fault=fault_of(error))))
+        finally:
+            self._attempt = None
+
+    def report(self, ticket: int, helpers: list[Any] | None) -> bytes:
+        """The news, in exchange for any change of helpers."""
+        if helpers is not None:
+            self._lent = ticket, helpers
+        attempt = self._attempt
+        return pickle.dumps(self._letter(attempt.news() if attempt else None))
+
+    def _letter(self, news: News | None) -> Letter:
+        told, self._losses_told = self._losses_told, len(self._lost)
+        return Letter(news, self._lines.take(), told < self._losses_told)
+
+    def load(self, problem: Problem) -> Epoch:
+        import ray
+
+        boxed: list[Any] = []
+
+        def epoch(
+            islands: Sequence[Island], arrivals: Sequence[Sequence[Migrants]]
+        ) -> list[Island]:
+            ticket, lent = self._lent
+            hands = [None, *(h for h in lent if ticket == self._ticket and h not in self._lost)]
+            if len(hands) > 1 and not boxed:
+                boxed.append(ray.put(problem))
+            away = {}
+            for i, island in enumerate(islands):
+                if helper := hands[i % len(hands)]:
+                    call = helper.evolve.options(concurrency_group="islands")
+                    away[i] = helper, call.remote(island, arrivals[i], boxed)
+            here = [i for i in range(len(islands)) if i not in away]
+            evolved = {i: evolve(islands[i], arrivals[i], problem) for i in here}
+            for i, (helper, answer) in away.items():
+                try:
+                    evolved[i] = ray.get(answer)
+                except ray.exceptions.RayError:
+                    log.warning("the actor of island %d was lost: replaying its epoch", i)
+                    self._lost.append(helper)
+                    evolved[i] = evolve(islands[i], arrivals[i], problem)
+            return [evolved[i] for i in range(len(islands))]
+
+        return epoch
+
+
+class _Lines(logging.Handler):
+    """Holds log lines for the driver, which prints them under the voyage's name."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: list[tuple[str, int, str]] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if len(self._lines) < _MOST_LINES:
+            self._lines.append((record.name, record.levelno, self.format(record)))
+
+    def take(self) -> list[tuple[str, int, str]]:
+        lines, self._lines = self._lines, []
+        return lines
