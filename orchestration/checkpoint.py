@@ -67,7 +67,8 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         data = base64.b64encode(value.tobytes()).decode()
         return {"dtype": value.dtype.str, "shape": value.shape, "base64": data}
-    if fields := _fields(type(value)):
+    kind: type = type(value)
+    if fields := _fields(kind):
         return {name: _plain(getattr(value, name)) for name in fields}
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]

@@ -86,7 +86,7 @@ class RayCrew:
         self._calls[call] = "lead", hand, order.job.name
         if hand.badge:
             node, process, _ = hand.badge
-            log.debug("%s: started on node %s, process %d", order.job.name, node[:8], process)
+            log.info("%s: started on node %s, process %d", order.job.name, node[:8], process)
 
     def listen(self, seconds: float) -> list[News]:
         self._ask_and_lend()
@@ -168,7 +168,9 @@ class RayCrew:
             return None
         self._call_the_roll()
         reason = f"its actor on node {hand.badge.node[:8]} died ({type(error).__name__})"
-        return hand.order and News(hand.order.ticket, ended=True, fault=Fault("lost", reason))
+        if hand.order is None:
+            return None
+        return News(hand.order.ticket, ended=True, fault=Fault("lost", reason))
 
     def _call_the_roll(self) -> None:
         """Others may have gone with the same node, and a job must not be charged for those."""

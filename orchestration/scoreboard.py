@@ -4,6 +4,7 @@ import threading
 import time
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 
 from orchestration.attempt import News
@@ -75,8 +76,7 @@ class Scoreboard:
     def read(self) -> Score:
         """A copy, for any thread."""
         with self._lock:
-            parts = vars(self._score).items()
-            return replace(self._score, **{k: v.copy() for k, v in parts if isinstance(v, dict)})
+            return Score(**{name: copy(part) for name, part in vars(self._score).items()})
 
     def expect(self, voyages: int) -> None:
         """Add to the number that there are to do."""
