@@ -1,114 +1,166 @@
-"""A forecast: named fields, read lazily, from which windows are cut."""
+"""A forecast: the runs that a user named, pinned, from which voyages' windows are cut."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import math
+import threading
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-import xarray as xr
-from scipy.ndimage import distance_transform_edt
-
-from keel.arrays import Floats, Indices, Singles
 from keel.errors import InputError
+from keel.storage import Location
 from keel.times import show_time
+from weather.fields import labels
+from weather.file_run import read_files
+from weather.layer import Layer
+from weather.merge import digest
 from weather.region import Region
-from weather.window import Block, Window, pack
+from weather.run import Run
+from weather.service import cut_window
+from weather.store import Store
+from weather.window import Window
 
-#: A wave model's empty coastal cells are filled this far inland; anything further stays missing.
-FILL_CELLS, FILL_DEG = 4, 1.5
+_REMEMBERED = 8
+
+
+@dataclass(frozen=True)
+class Pin:
+    """Where a run is, and how to know it: a store and a run's name, or files."""
+
+    locations: tuple[Location, ...]
+    stored_as: str | None
+    fingerprint: str
+
+
+_opened: OrderedDict[Pin, Run] = OrderedDict()
+_opening = threading.RLock()
+
+
+def pin(locations: Sequence[Location], run: Run) -> Pin:
+    made = Pin(tuple(locations), run.folder.name if run.folder else None, run.fingerprint)
+    with _opening:
+        _opened[made] = run
+        _opened.move_to_end(made)
+        if len(_opened) > _REMEMBERED:
+            _opened.popitem(last=False)
+    return made
+
+
+def _run_of(pinned: Pin) -> Run:
+    with _opening:
+        if pinned in _opened:
+            return _opened[pinned]
+        if pinned.stored_as:
+            run = Store(pinned.locations[0]).open(pinned.stored_as)
+        else:
+            run = read_files(pinned.locations)
+        if run.fingerprint != pinned.fingerprint:
+            raise InputError(
+                f"{', '.join(map(str, pinned.locations))}: has changed since the forecast was "
+                "opened. Start again, or ingest it into a store, whose runs never change."
+            )
+        pin(pinned.locations, run)
+        return run
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """Fields over (hours, lat, lon), all ascending, named as `weather.window.CHANNELS`."""
+    """It pickles as its pins alone, and another process opens the same runs from them."""
 
     sources: tuple[str, ...]
-    fields: Mapping[str, xr.DataArray] = field(default_factory=dict)
-    generated: bool = False
+    pins: tuple[Pin, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Forecast, (self.sources, self.pins)
+
+    @cached_property
+    def runs(self) -> tuple[Run, ...]:
+        return tuple(map(_run_of, self.pins))
+
+    @property
+    def layers(self) -> list[Layer]:
+        return [layer for run in self.runs for layer in run.layers]
 
     @property
     def channels(self) -> frozenset[str]:
-        return frozenset(self.fields)
+        return frozenset(name for layer in self.layers for name in layer.channels)
+
+    @property
+    def generated(self) -> bool:
+        return any(run.generated for run in self.runs)
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for the same content, wherever it lies, and whether in files or a store."""
+        prints = sorted(pinned.fingerprint for pinned in self.pins)
+        return prints[0] if len(prints) == 1 else digest(prints)
+
+    @property
+    def issued_h(self) -> float | None:
+        """When the oldest of the runs was issued, in hours since 1970; None in a calm."""
+        return min((run.issued_h for run in self.runs), default=None)
 
     @property
     def end_h(self) -> float:
         """When the first of the fields runs out; infinite if all are steady."""
-        ends = [float(f.hours[-1]) for f in self.fields.values() if f.sizes["hours"] > 1]
-        return min(ends, default=np.inf)
+        ends = [float(layer.hours[-1]) for layer in self.layers if not layer.is_steady]
+        return min(ends, default=math.inf)
 
     @property
     def warnings(self) -> list[str]:
         """What a user should know about any voyage in this forecast."""
-        if not self.fields:
+        if not self.pins:
             return ["No forecast was given: the sea is taken as calm, so no limit was checked."]
         notes = ["The weather is generated, not a forecast."] if self.generated else []
+        channels = self.channels
         for channel, name in (("wave_height", "waves"), ("wind_east", "wind")):
-            if channel not in self.fields:
+            if channel not in channels:
                 notes.append(f"The forecast has no {name}: taken as zero, and not checked.")
-        return notes
+        if "wave_height" in channels and "wave_from_east" not in channels:
+            notes.append("The forecast has no wave direction: waves are taken to come from north.")
+        if "wave_height" in channels and "wave_period" not in channels:
+            notes.append("The forecast has no wave period: limits that need it are not checked.")
+        if "current_east" not in channels:
+            notes.append("The forecast has no current: taken as zero.")
+        notes += [
+            f"The forecast has one time only for the {labels(layer.fields)}, "
+            f"{show_time(layer.hours[0])}: held steady for the whole voyage."
+            for layer in self.layers
+            if layer.is_steady
+        ]
+        return notes + [note for run in self.runs for note in run.warnings]
 
     def record(self) -> dict[str, Any]:
         """What a result says about its weather."""
-        return {"sources": list(self.sources), "generated": self.generated}
+        record = {
+            "sources": list(self.sources),
+            "generated": self.generated,
+            "run": "+".join(run.name for run in self.runs) or None,
+            "issued": None if self.issued_h is None else show_time(self.issued_h),
+            "fingerprint": self.fingerprint,
+        }
+        credits = [run.credit for run in self.runs if run.credit]
+        return record | ({"credit": " ".join(credits)} if credits else {})
 
     def require_time(self, hours: float, what: str) -> None:
-        for name, data in self.fields.items():
-            first, last = float(data.hours[0]), float(data.hours[-1])
-            if first < last and not first <= hours <= last:
+        for layer in self.layers:
+            first, last = float(layer.hours[0]), float(layer.hours[-1])
+            if not layer.is_steady and not first - 1e-7 <= hours <= last + 1e-7:
                 raise InputError(
-                    f"{what} {show_time(hours)} is outside the forecast, whose {name} runs from "
-                    f"{show_time(first)} to {show_time(last)}. Change the time or the forecast."
+                    f"{what} {show_time(hours)} is outside the forecast, which has "
+                    f"{labels(layer.fields)} from {show_time(first)} to {show_time(last)}. "
+                    "Change the time or the forecast."
                 )
 
     def require_place(self, lat: float, lon: float, what: str) -> None:
-        for name, data in self.fields.items():
-            south, north = float(data.lat[0]), float(data.lat[-1])
-            west, east = float(data.lon[0]), float(data.lon[-1])
-            if not (south <= lat <= north and (_wraps(data) or (lon - west) % 360 <= east - west)):
+        for layer in self.layers:
+            if not layer.grid.holds(lat, lon):
                 raise InputError(
-                    f"{what} is outside the forecast, whose {name} covers latitude {south:g} to "
-                    f"{north:g} and longitude {west:g} to {east:g}. Use a wider forecast."
+                    f"{what} is outside the forecast, which has {labels(layer.fields)} for "
+                    f"{layer.grid}. Use a wider forecast."
                 )
 
     def window(self, region: Region) -> Window:
-        grids: dict[bytes, dict[str, xr.DataArray]] = {}
-        for name, data in self.fields.items():
-            key = b"|".join(data[axis].values.tobytes() for axis in data.dims)
-            grids.setdefault(key, {})[name] = data
-        return pack([_cut(fields, region) for fields in grids.values()])
-
-
-def _wraps(data: xr.DataArray) -> bool:
-    return float(2 * data.lon[-1] - data.lon[-2] - data.lon[0]) > 359.99
-
-
-def _span(axis: Floats, low: float, high: float) -> Indices:
-    first = max(min(int(np.searchsorted(axis, low, "right")) - 1, len(axis) - 2), 0)
-    return np.arange(first, min(max(int(np.searchsorted(axis, high)), first + 1) + 1, len(axis)))
-
-
-def _cut(fields: Mapping[str, xr.DataArray], region: Region) -> Block:
-    grid = next(iter(fields.values()))
-    hours, lat, lon = grid.hours.values, grid.lat.values, grid.lon.values
-    south, north, west, east = region.bounds
-    turns = 360 * np.round(((lon[0] + lon[-1]) - (west + east)) / 720)
-    around = np.concatenate([lon - 360, lon, lon + 360]) if _wraps(grid) else lon
-    rows, columns = _span(lat, south, north), _span(around, west + turns, east + turns)
-    steps = _span(hours, region.start_h, region.end_h)
-    ends = len(hours) > 1 and region.end_h > hours[-1]
-    reach = max(FILL_CELLS, FILL_DEG / (lat[1] - lat[0]))
-
-    def cut(frame: Singles) -> Singles:
-        return _fill_coast(frame, reach)[np.ix_(rows, columns % len(lon))]
-
-    frames = {n: np.stack([cut(f) for f in d[steps].values]) for n, d in fields.items()}
-    mean = {n: cut(d.mean("hours").values) for n, d in fields.items()} if ends else None
-    return Block(lat[rows], around[columns], hours[steps], frames, mean)
-
-
-def _fill_coast(frame: Singles, reach_cells: float) -> Singles:
-    empty = np.isnan(frame)
-    if empty.all() or not empty.any():
-        return frame
-    distance, nearest = distance_transform_edt(empty, return_indices=True)
-    return np.where(distance <= reach_cells, frame[tuple(nearest)], np.float32(np.nan))
+        """The weather in the region's boxes. Cells away from all of them may be NaN."""
+        return cut_window(self.layers, region)

@@ -50,6 +50,18 @@ class Window(NamedTuple):
 
 def pack(blocks: Sequence[Block]) -> Window:
     """Join blocks with distinct channels. A channel that no block has is zero."""
+    window, cells = lay_out(blocks)
+    for layer, block, own in zip(window.layers, blocks, cells, strict=True):
+        for name, frames in block.frames.items():
+            channel = CHANNELS.index(name) - layer["first_channel"]
+            own[: len(frames), :, :, channel] = frames
+            if block.mean is not None:
+                own[-1, :, :, channel] = block.mean[name]
+    return read_only(window)
+
+
+def lay_out(blocks: Sequence[Block]) -> tuple[Window, list[Singles]]:
+    """A window of zeros in the blocks' shape, and a view of each layer's cells to fill."""
     layers = np.zeros(len(blocks), LAYER)
     knots: list[tuple[float, float]] = []
     size = len(CHANNELS)  # a load reads eight values whatever the layer holds, so pad both ends
@@ -61,9 +73,15 @@ def pack(blocks: Sequence[Block]) -> Window:
     if size >= 2**31:
         raise MemoryError("the weather window has more values than the kernel can index")
     values = np.zeros(size + len(CHANNELS), np.float32)
-    for layer, block in zip(layers, blocks, strict=True):
-        _fill(values, layer, block)
-    return read_only(Window(values, layers, np.array(knots, float).reshape(-1, 2)))
+    window = Window(values, layers, np.array(knots, float).reshape(-1, 2))
+    return window, [cells_of(window, index) for index in range(len(layers))]
+
+
+def cells_of(window: Window, index: int) -> Singles:
+    """A layer's values, as [frame, row, column, channel]. Any time mean is the last frame."""
+    layer = window.layers[index]
+    shape = tuple(int(layer[name]) for name in ("frames", "rows", "columns", "channels"))
+    return window.values[layer["start"] :][: np.prod(shape)].reshape(shape)
 
 
 def read_only(window: Window) -> Window:
@@ -92,13 +110,3 @@ def _describe(layer: Any, block: Block) -> int:
     layer["mean_after_h"] = block.hours[-1] if ends else np.inf
     layer["first_channel"], layer["channels"] = min(channels), max(channels) - min(channels) + 1
     return int(layer["frames"] * layer["rows"] * layer["columns"] * layer["channels"])
-
-
-def _fill(values: Singles, layer: Any, block: Block) -> None:
-    shape = tuple(int(layer[name]) for name in ("frames", "rows", "columns", "channels"))
-    cells = values[layer["start"] :][: np.prod(shape)].reshape(shape)
-    for name, frames in block.frames.items():
-        channel = CHANNELS.index(name) - layer["first_channel"]
-        cells[: len(frames), :, :, channel] = frames
-        if block.mean is not None:
-            cells[-1, :, :, channel] = block.mean[name]

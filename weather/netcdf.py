@@ -1,0 +1,200 @@
+"""Reads NetCDF 3 and 4 through xarray, one frame at a time."""
+
+import hashlib
+import warnings
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from keel.arrays import Singles
+from keel.errors import InputError
+from weather import netcdf_axes as axes
+from weather.fields import Contents, Frame, converted
+from weather.files import WeatherFile
+from weather.grib_codes import Meaning
+from weather.grid import Layout, rectilinear, unsupported
+from weather.handles import kept_open
+from weather.netcdf_classic import declared_size
+from weather.netcdf_names import factor, recognise
+
+_OPTIONS: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
+
+
+@dataclass(frozen=True)
+class _Variable:
+    file: WeatherFile
+    digest: str
+    name: Hashable
+    plane: tuple[Hashable, Hashable]  # the dimensions of latitude and longitude
+    meaning: Meaning
+    factor: float
+    layout: Layout
+
+
+@dataclass(frozen=True)
+class _Slab:
+    variable: _Variable
+    place: dict[Hashable, int]
+
+    def __call__(self) -> Singles:
+        of = self.variable
+        with _dataset(of.file, of.digest) as data:
+            slab = data.variables[of.name].isel(self.place).load()
+        values = slab.transpose(..., *of.plane).values
+        if values.ndim == 3:  # ERA5's `expver`: final values, then provisional ones in their gaps
+            values = np.take_along_axis(values, np.isnan(values).argmin(axis=0)[None], 0)[0]
+        raw = of.layout.arrange(values)
+        return converted(of.meaning.quantity, raw, of.factor, of.meaning.turn_deg)
+
+
+def scan(file: WeatherFile) -> Contents:
+    _require_whole(file)
+    digest = _digest(file)
+    with _dataset(file, digest) as data:
+        contents = Contents(generated="generated" in data.attrs)
+        for name, field in data.data_vars.items():
+            meaning = recognise(str(name), field.attrs) if field.ndim else None
+            frames = list(_frames(file, digest, data, field, meaning)) if meaning else []
+            contents.frames += frames
+            if not frames:
+                described = field.attrs.get("long_name")
+                contents.unused[f"{name} ({described})" if described else str(name)] = None
+    return contents
+
+
+def _frames(
+    file: WeatherFile, digest: str, data: xr.Dataset, field: xr.DataArray, meaning: Meaning
+) -> Iterator[Frame]:
+    source, units = str(file), str(field.attrs.get("units", ""))
+    plane, layout = _plane(data, field, source)
+    valid, issued = axes.times(data, field, source)
+    others = [name for name in field.dims if name not in (*plane, *valid.dims, "expver")]
+    if (chosen := _levels(field, others, meaning.quantity, source)) is None:
+        return
+    if (scale := factor(meaning.quantity, units)) is None:
+        if meaning.quantity.startswith("ice"):
+            return
+        raise InputError(
+            f'{source}: {field.name} is in "{units}", which Skerry does not know as a unit of '
+            f"{meaning.quantity.replace('_', ' ')}. Convert it to metres, seconds and degrees."
+        )
+    variable = _Variable(file, digest, field.name, plane, meaning, scale, layout)
+    cells = field.sizes[plane[0]] * field.sizes[plane[1]]
+    size = cells * np.dtype(field.encoding.get("dtype", field.dtype)).itemsize
+    known = issued is not None and set(issued.dims) <= set(valid.dims)
+    issues = issued.variable.set_dims(valid.sizes).values if issued is not None and known else None
+    for index, hour in np.ndenumerate(valid.values):
+        place = chosen[0] | dict(zip(valid.dims, map(int, index), strict=True))
+        yield Frame(
+            meaning.quantity,
+            round(float(hour) * 3600) / 3600,
+            layout,
+            _Slab(variable, place),
+            f"{digest}.{field.name}.{sorted(place.items(), key=str)}",
+            source,
+            size,
+            meaning.rank + chosen[1],
+            None if issues is None else float(issues[index]),
+        )
+
+
+def _plane(
+    data: xr.Dataset, field: xr.DataArray, source: str
+) -> tuple[tuple[Hashable, Hashable], Layout]:
+    lat, lon = (axes.horizontal(data, field, axis) for axis in ("latitude", "longitude"))
+    if lat is None or lon is None:
+        raise unsupported(source, f"over {', '.join(map(str, field.dims))}, with no coordinates")
+    if lat.ndim == lon.ndim == 2:  # a plain grid may still list every point's position
+        for across, along in (lat.dims, lat.dims[::-1]):
+            rows, columns = lat.isel({along: 0}), lon.isel({across: 0})
+            if abs(lat - rows).max() < 1e-4 and abs(lon - columns).max() < 1e-4:
+                lat, lon = rows, columns
+                break
+    if lat.ndim > 1 or lon.ndim > 1:
+        raise unsupported(source, "curvilinear, rotated or projected")
+    if lat.dims == lon.dims:
+        raise unsupported(source, "a list of points")
+    layout = rectilinear(lat.values.astype(float), lon.values.astype(float), source)
+    return (lat.dims[0], lon.dims[0]), layout
+
+
+def _levels(
+    field: xr.DataArray, dimensions: list[Hashable], quantity: str, source: str
+) -> tuple[dict[Hashable, int], float] | None:
+    """An index along each further dimension, and their rank; None if no level is of use."""
+    place, rank = {}, 0.0
+    for name in dimensions:
+        size = field.sizes[name]
+        if axes.is_level(field[name]) and name in field.coords:
+            if (best := axes.best_level(quantity, field[name])) is None:
+                return None
+            place[name], rank = best[0], rank + best[1]
+        elif size == 1:
+            place[name] = 0
+        else:
+            what = "an ensemble of" if axes.is_ensemble(field, str(name)) else "a series of"
+            raise InputError(
+                f"{source}: {field.name} is {what} {size} along {name}, and a voyage needs one "
+                f"forecast. Pick one, for example with `ncks -d {name},0`."
+            )
+    # A merged file hands every variable the others' scalar levels, so only the plainest count.
+    kind = "depth" if quantity.startswith("current") else "height"
+    scalar = field.coords.get(kind) if not quantity.startswith("wave") and not place else None
+    if scalar is not None and not scalar.ndim and not str(field.name).endswith("10"):
+        is_screen = kind == "height" and float(scalar) == 2  # that of a temperature
+        if not is_screen and axes.best_level(quantity, scalar) is None:
+            return None
+    return place, rank
+
+
+def _require_whole(file: WeatherFile) -> None:
+    with file.open() as stream:
+        try:
+            declared = declared_size(stream)
+        except (EOFError, IndexError, OSError, OverflowError, ValueError) as error:
+            raise _damaged(file, "its header is incomplete") from error
+        if (size := stream.seek(0, 2)) < declared:
+            raise _damaged(file, f"it has {size:,} of {declared:,} bytes")
+
+
+def _digest(file: WeatherFile) -> str:
+    with file.open():
+        status = (path := file.path()).stat()
+        # Marking a copy in the cache as used moves its change time, and no one else writes there.
+        changed = status.st_ctime_ns if str(path) == file.location.url else 0
+        return _hashed(path, status.st_ino, status.st_size, status.st_mtime_ns, changed)
+
+
+@lru_cache(maxsize=4096)
+def _hashed(path: Path, *_: int) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:32]
+
+
+@contextmanager
+def _dataset(file: WeatherFile, digest: str) -> Iterator[xr.Dataset]:
+    if _digest(file) != digest:
+        raise file.changed()
+    path = file.path()
+
+    def opened() -> xr.Dataset:
+        with warnings.catch_warnings(action="ignore"):
+            return xr.open_dataset(path, engine="netcdf4", **_OPTIONS)
+
+    try:
+        with kept_open((path, digest), opened) as data:
+            yield data
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError, KeyError, AttributeError) as error:
+        raise _damaged(file, getattr(error, "strerror", None) or str(error)) from error
+
+
+def _damaged(file: WeatherFile, cause: str) -> InputError:
+    return InputError(f"{file}: is cut short or damaged: {cause}. Download it again.")
