@@ -1,0 +1,108 @@
+"""skerry weather"""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option, Typer
+
+from keel.errors import InputError
+from skerry.commands.options import console
+
+if TYPE_CHECKING:
+    from weather.merge import Bounds
+
+StoreUrl = Annotated[str, Option("--store", metavar="URL", help="A folder or an s3:// URL.")]
+Area = Annotated[
+    str | None,
+    Option("--region", metavar="S,N,W,E", help="Keep only this area, in degrees: 0,60,-90,0."),
+]
+
+
+def register(app: Typer) -> None:
+    group = Typer(no_args_is_help=True, help="Look at forecasts, and keep them in a store.")
+    for command in (info, ingest, fetch, prune):
+        group.command()(command)
+    app.add_typer(group, name="weather")
+
+
+def info(
+    sources: Annotated[
+        list[str], Argument(metavar="SOURCE...", help="Files, folders or a store, merged.")
+    ],
+) -> None:
+    """Show a forecast's fields, extent, steps, run, source and highest values."""
+    from skerry.weather_summary import print_forecast, weather_bar
+    from weather.sources import open_forecast
+
+    with weather_bar("Reading the weather"):
+        forecast = open_forecast(sources)
+    print_forecast(forecast, console())
+
+
+def ingest(
+    files: Annotated[list[str], Argument(metavar="FILE...", help="GRIB or NetCDF, or folders.")],
+    store: StoreUrl,
+    region: Area = None,
+) -> None:
+    """Add files to a store as one run, which shows only once it is whole."""
+    from keel.storage import locate
+    from skerry.weather_summary import print_stored, weather_bar
+    from weather.file_run import read_files
+    from weather.ingest import ingest as write
+    from weather.store import Store
+
+    bounds, target, locations = _bounds(region), Store(locate(store)), list(map(locate, files))
+    target.require_usable()
+    with weather_bar("Reading the files") as report:
+        run = write(read_files(locations, bounds), target, report)
+    print_stored(run, target, "Stored", console())
+
+
+def fetch(
+    model: Annotated[Literal["gfs", "ecmwf"], Argument(help="NOAA's GFS-Wave, or ECMWF's IFS.")],
+    store: StoreUrl,
+    region: Area = None,
+    hours: Annotated[int, Option(help="How far ahead.")] = 240,
+    again: Annotated[bool, Option("--again", help="Even if the store has that run.")] = False,
+) -> None:
+    """Download the newest complete run of waves and wind from its public bucket."""
+    from keel.storage import locate
+    from skerry.weather_summary import print_stored, weather_bar
+    from weather.buckets import bucket_named
+    from weather.fetch import fetch as download
+    from weather.store import Store
+
+    bounds, target = _bounds(region), Store(locate(store))
+    with weather_bar("Opening the store") as report:
+        run, is_new = download(bucket_named(model), target, hours, bounds, report, again)
+    print_stored(run, target, "Stored" if is_new else "Already had", console())
+
+
+def prune(
+    store: StoreUrl,
+    keep: Annotated[int, Option(help="How many of the newest runs to keep.")],
+) -> None:
+    """Delete a store's older runs. A voyage or batch that is pinned to one will stop."""
+    from keel.storage import locate
+    from weather.store import Store
+
+    target = Store(locate(store))
+    if not target.exists():
+        raise InputError(f"{target.root}: is not a store, so nothing was deleted.")
+    for name in target.prune(keep):
+        console().print(f"Deleted run {name}")
+    console().print(f"Kept: {', '.join(target.runs()) or 'nothing'}")
+
+
+def _bounds(region: str | None) -> "Bounds | None":
+    if region is None:
+        return None
+    try:
+        south, north, west, east = map(float, region.split(","))
+        if -90 <= south < north <= 90 and -360 <= min(west, east) < max(west, east) <= 360:
+            return south, north, west, west + ((east - west) % 360 or 360)
+    except ValueError:
+        pass
+    raise InputError(
+        f'region: "{region}" is not south,north,west,east in degrees. Write it like 0,60,-90,0, '
+        "or 20,60,140,-120 across the 180th meridian."
+    )

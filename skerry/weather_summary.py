@@ -1,0 +1,90 @@
+"""What the weather commands print."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import groupby
+
+import numpy as np
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TextColumn
+
+from keel.times import show_time
+from weather.fields import labels
+from weather.file_run import highest
+from weather.forecast import Forecast, pin
+from weather.layer import Layer
+from weather.run import Run
+from weather.store import Store
+
+_PEAKS = {"wave_height": "m", "wave_period": "s", "wind": "m/s", "current": "m/s"}
+_LISTED = 4
+
+
+@contextmanager
+def weather_bar(first: str) -> Iterator[Callable[[str, int, int], None]]:
+    """A progress bar on standard error, and the function that moves it."""
+    text = TextColumn("{task.description}", markup=False)
+    columns = (SpinnerColumn(), text, BarColumn(20), TaskProgressColumn())
+    console = Console(stderr=True)
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(first, total=None)
+        yield lambda doing, done, total: bar.update(
+            task, description=doing, completed=done, total=total or None
+        )
+
+
+def print_forecast(forecast: Forecast, console: Console) -> None:
+    if forecast.generated:
+        console.print("GENERATED WEATHER, not a forecast")
+    for run in forecast.runs:
+        for name, text in _rows(run):
+            console.print(f"{name:<9}{_printable(text)}")
+    for warning in forecast.warnings:
+        console.print(f"Warning: {_printable(warning)}")
+
+
+def print_stored(run: Run, store: Store, verb: str, console: Console) -> None:
+    console.print(f"{verb} run {run.name} in {store.root}")
+    print_forecast(Forecast((store.root.url,), (pin([store.root], run),)), console)
+    if (newest := store.runs()[-1]) != run.name:
+        console.print(
+            f"Warning: the store's newest run is still {newest}. To sail in this one, name it: "
+            f"--weather {run.folder}"
+        )
+
+
+def _rows(run: Run) -> Iterator[tuple[str, str]]:
+    more = f" and {len(run.sources) - _LISTED} more" if len(run.sources) > _LISTED else ""
+    yield "Source", ", ".join(run.sources[:_LISTED]) + more
+    if run.credit:
+        yield "Credit", run.credit
+    yield "Run", f"{run.name}, issued {show_time(run.issued_h)}"
+    if run.folder and (others := set(Store(run.folder.parent.parent).runs()) - {run.name}):
+        yield "Also has", ", ".join(sorted(others, reverse=True))
+    for layer in run.layers:
+        grid = layer.grid
+        yield "Fields", labels(layer.fields)
+        yield "  extent", f"{grid}, every {grid.row_deg:.3g} by {grid.column_deg:.3g} degrees"
+        yield "  steps", _steps(layer)
+    with weather_bar("Finding the highest values"):
+        peaks = highest(run)
+    for index, name in enumerate(filter(peaks.get, _PEAKS)):
+        peak = peaks[name]
+        size = f"{name.replace('_', ' ')} {peak['value']:.2f} {_PEAKS[name]}"
+        where = f"{peak['lat']:.2f},{peak['lon']:.2f}"
+        yield "" if index else "Highest", f"{size} near {where} on {show_time(peak['hour'])}"
+
+
+def _steps(layer: Layer) -> str:
+    first, last = show_time(layer.hours[0]), show_time(layer.hours[-1])
+    if layer.is_steady:
+        return f"1, at {first}"
+    lengths = [f"{step:g} h" for step, _ in groupby(np.diff(layer.hours).round(3))]
+    every = " then ".join(lengths) if len(lengths) <= 3 else " or ".join(dict.fromkeys(lengths))
+    return f"{len(layer.hours)}, from {first} to {last}, every {every}"
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
