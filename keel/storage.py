@@ -74,7 +74,7 @@ class Location:
     def read(self, start: int | None = None, stop: int | None = None) -> bytes:
         """The file, or the bytes from `start` up to `stop`: fewer if the file ends sooner."""
         if self.is_remote:
-            return self._remote(lambda s3: s3.cat_file(self.url, start=start, end=stop))
+            return self._remote(lambda s3: bytes(s3.cat_file(self.url, start=start, end=stop)))
 
         def read(path: Path) -> bytes:
             with path.open("rb") as file:

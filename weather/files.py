@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import hashlib
+import re
 import threading
 import zipfile
 import zlib
@@ -81,8 +82,7 @@ class WeatherFile:
             head = file.read(4096)
         known = (name for mark, name in _MARKS.items() if head.startswith(mark))
         # Bulletins and mail robots put a few lines of text before the first GRIB message.
-        start = head.find(b"GRIB")
-        is_grib = start >= 0 and head[start + 7 : start + 8] in (b"\1", b"\2")
+        is_grib = head.startswith(b"GRIB") or re.search(b"GRIB...[\1\2]", head, re.DOTALL)
         return next(known, "grib" if is_grib else None)
 
     def changed(self) -> InputError:

@@ -19,7 +19,7 @@ from weather.region import Region
 from weather.run import Run
 from weather.service import cut_window
 from weather.store import Store
-from weather.window import Window
+from weather.window import CHANNELS, Window
 
 _REMEMBERED = 8
 
@@ -80,7 +80,8 @@ class Forecast:
 
     @property
     def layers(self) -> list[Layer]:
-        return [layer for run in self.runs for layer in run.layers]
+        layers = (layer for run in self.runs for layer in run.layers)
+        return sorted(layers, key=lambda layer: CHANNELS.index(layer.channels[0]))
 
     @property
     def channels(self) -> frozenset[str]:

@@ -92,8 +92,7 @@ def _messages(file: WeatherFile, stream: IO[bytes]) -> Iterator[tuple[int, bytes
         if len(head) == 16 and head[7] not in (1, 2):
             offset += 4
             continue
-        length = _length(stream, offset, head)
-        if len(head) < 16 or offset + length > size:
+        if len(head) < 16 or offset + (length := _length(stream, offset, head)) > size:
             raise _damaged(file, offset, "it ends in the middle of a message")
         stream.seek(offset)
         data = stream.read(length)

@@ -123,6 +123,7 @@ def rectilinear(lat: Floats, lon: Floats, source: str) -> Layout:
     lon, columns = _eastward(lon)
     rows, uneven_rows = _evened(lat, rows, source)
     columns, uneven_columns = _evened(lon, columns, source)
+    lon = lon - 360 * np.floor((lon[0] + 180) / 360 + 1e-9)
     south, north, west, east = (round(float(v), 6) for v in (lat[0], lat[-1], lon[0], lon[-1]))
     require_size(len(rows) * len(columns), source)
     grid = Grid(south, north, len(rows), west, east, len(columns))

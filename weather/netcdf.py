@@ -87,8 +87,9 @@ def _frames(
     variable = _Variable(file, digest, field.name, plane, meaning, scale, layout)
     cells = field.sizes[plane[0]] * field.sizes[plane[1]]
     size = cells * np.dtype(field.encoding.get("dtype", field.dtype)).itemsize
-    known = issued is not None and set(issued.dims) <= set(valid.dims)
-    issues = issued.variable.set_dims(valid.sizes).values if issued is not None and known else None
+    issues = None
+    if issued is not None and set(issued.dims) <= set(valid.dims):
+        issues = issued.broadcast_like(valid).transpose(*valid.dims).values
     for index, hour in np.ndenumerate(valid.values):
         place = chosen[0] | dict(zip(valid.dims, map(int, index), strict=True))
         yield Frame(

@@ -2,18 +2,15 @@
 
 import re
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING
 
 import cftime
 import numpy as np
+import xarray as xr
 
 from keel.errors import InputError
 from keel.times import YEARS, epoch_hours
 from weather.grib_codes import level_rank
 from weather.netcdf_names import to_si
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 _NAMES = {
     "latitude": r"lat(itude)?s?(_?\d+)?|nav_lat|g\d_lat_\d",
@@ -26,7 +23,7 @@ _MEMBERS = r"number|realization|member|ens(emble)?(_member)?\d*"
 _LEVELS = r"depth\w*|height\w*|alt\w*|lev\w*|z|isobaric\w*|pressure\w*|plev|elevation"
 
 
-def horizontal(data: "xr.Dataset", field: "xr.DataArray", axis: str) -> "xr.DataArray | None":
+def horizontal(data: xr.Dataset, field: xr.DataArray, axis: str) -> xr.DataArray | None:
     """The variable that gives the field's `axis`, which is latitude or longitude."""
     for name in sorted(data.variables, key=lambda name: data[name].ndim):
         found = data[name]
@@ -42,8 +39,8 @@ def horizontal(data: "xr.Dataset", field: "xr.DataArray", axis: str) -> "xr.Data
 
 
 def times(
-    data: "xr.Dataset", field: "xr.DataArray", source: str
-) -> "tuple[xr.DataArray, xr.DataArray | None]":
+    data: xr.Dataset, field: xr.DataArray, source: str
+) -> tuple[xr.DataArray, xr.DataArray | None]:
     """When the field is valid, and when it was issued if the file says, in hours since 1970."""
     clocks = [
         data[name]
@@ -75,12 +72,12 @@ def times(
     return (issued if lead is None else issued + lead), issued
 
 
-def is_ensemble(field: "xr.DataArray", dimension: str) -> bool:
+def is_ensemble(field: xr.DataArray, dimension: str) -> bool:
     standard = field[dimension].attrs.get("standard_name")
     return standard == "realization" or bool(re.fullmatch(_MEMBERS, dimension.lower()))
 
 
-def best_level(quantity: str, axis: "xr.DataArray") -> tuple[int, float] | None:
+def best_level(quantity: str, axis: xr.DataArray) -> tuple[int, float] | None:
     """The index and rank of the level to read, or None if none is near the sea's surface."""
     scale = to_si("length", str(axis.attrs.get("units", "")))
     pressure = re.match("isobaric|pressure|plev", str(axis.name)) or axis.values.min() >= 100
@@ -92,21 +89,22 @@ def best_level(quantity: str, axis: "xr.DataArray") -> tuple[int, float] | None:
     return min(usable)[::-1] if usable else None
 
 
-def is_level(axis: "xr.DataArray") -> bool:
+def is_level(axis: xr.DataArray) -> bool:
     marked = "positive" in axis.attrs or axis.attrs.get("axis") == "Z"
     return marked or bool(re.fullmatch(_LEVELS, str(axis.name).lower()))
 
 
-def _lead_hours(field: "xr.DataArray") -> "xr.DataArray | None":
+def _lead_hours(field: xr.DataArray) -> xr.DataArray | None:
     per_hour = {"days": 1 / 24, "hours": 1, "minutes": 60, "seconds": 3600, "nanoseconds": 3.6e12}
     for name, lead in field.coords.items():
         is_lead = name == "step" or lead.attrs.get("standard_name") == "forecast_period"
         if is_lead and (units := str(lead.attrs.get("units"))) in per_hour:
-            return lead.reset_coords(drop=True) / per_hour[units]
+            hours: xr.DataArray = lead.reset_coords(drop=True) / per_hour[units]
+            return hours
     return None
 
 
-def _hours(clock: "xr.DataArray", source: str) -> "xr.DataArray":
+def _hours(clock: xr.DataArray, source: str) -> xr.DataArray:
     units, calendar = clock.attrs["units"], str(clock.attrs.get("calendar", "standard")).lower()
     try:
         if calendar not in _CALENDARS:

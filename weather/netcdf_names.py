@@ -67,25 +67,26 @@ _SHORT = {
     for name in names.split()
 }
 _KNOT = 1852 / 3600
+_SPELLINGS: dict[str, dict[str, float]] = {
+    "length": {"m meter meters metre metres": 1, "cm": 0.01, "ft feet foot": 0.3048},
+    "period": {"s sec secs second seconds": 1},
+    "angle": {
+        "degree degrees deg degreetrue degreestrue degt degreesnorth": 1,
+        "rad radian radians": 180 / math.pi,
+    },
+    "speed": {
+        "m/s ms-1 m/sec meter/second meters/second metres/second meters/s": 1,
+        "metersecond-1 meterssecond-1 meterspersecond metrespersecond": 1,
+        "cm/s cms-1 cm/sec": 0.01,
+        "kn kt kts knot knots": _KNOT,
+        "km/h kmh-1 kph": 1 / 3.6,
+        "mph": 0.44704,
+    },
+    "share": {"1 (0-1) 0-1 fraction proportion": 1, "% percent": 0.01},
+}
 _FACTORS = {
     kind: {name: factor for names, factor in table.items() for name in names.split()}
-    for kind, table in {
-        "length": {"m meter meters metre metres": 1, "cm": 0.01, "ft feet foot": 0.3048},
-        "period": {"s sec secs second seconds": 1},
-        "angle": {
-            "degree degrees deg degreetrue degreestrue degt degreesnorth": 1,
-            "rad radian radians": 180 / math.pi,
-        },
-        "speed": {
-            "m/s ms-1 m/sec meter/second meters/second metres/second meters/s": 1,
-            "metersecond-1 meterssecond-1 meterspersecond metrespersecond": 1,
-            "cm/s cms-1 cm/sec": 0.01,
-            "kn kt kts knot knots": _KNOT,
-            "km/h kmh-1 kph": 1 / 3.6,
-            "mph": 0.44704,
-        },
-        "share": {"1 (0-1) 0-1 fraction proportion": 1, "% percent": 0.01},
-    }.items()
+    for kind, table in _SPELLINGS.items()
 }
 _KINDS = {"height": "length", "thickness": "length", "period": "period", "cover": "share"}
 _KINDS |= {"from": "angle", "to": "angle", "east": "speed", "north": "speed", "speed": "speed"}

@@ -99,7 +99,7 @@ class _Cut:
         whole_bytes = self.cell_bytes * grid.rows * grid.columns * (len(layer.hours) + 1)
         if not layer.keeps_mean and whole_bytes < limit / 2:
             # Files are decoded in whole frames, so keep what other voyages will ask for.
-            everything = list(product(*map(range, layer.tile_counts)))
+            everything = list(product(range(layer.tile_counts[0]), range(layer.tile_counts[1])))
             lacking = dict.fromkeys(lacking, everything)
         for number, tile, raw in _streamed(layer, lacking):
             values = as_cells(raw, layer)

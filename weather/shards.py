@@ -63,7 +63,7 @@ class SliceReader:
             if chunk and (values := self._decoded(tile, chunk)) is not None:
                 delivery.tiles[tile] = values
         delivery.shared = len(delivery.tiles)
-        fetched = {}
+        fetched: dict[Tile, bytes] = {}
         for run in _side_by_side(sorted(self.places.keys() - delivery.tiles.keys())):
             fetched |= self._fetch(run, delivery)
         if is_shared and fetched:
