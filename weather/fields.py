@@ -57,6 +57,7 @@ class Frame:
     rank: float = 0  # the lowest is preferred, where a quantity comes in several forms
     issued_h: float | None = None
     member: int | None = None  # of an ensemble
+    calm_under_ice: bool = False  # the model gives low waves there, and not missing ones
 
 
 @dataclass

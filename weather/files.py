@@ -131,7 +131,7 @@ def files_at(location: Location) -> list[WeatherFile]:
             file = WeatherFile(location / item.name, item.size, item.version)
             found += _plain(file, _named_as_weather(item.name))
     if not found:
-        raise InputError(f"{location}: holds no GRIB or NetCDF file, and is not a store.")
+        raise InputError(f"{location}: holds no GRIB or NetCDF file. Subfolders are not read.")
     return found
 
 

@@ -175,6 +175,8 @@ def _frame(handle: Any, message: _Message) -> Frame:
         message.meaning.rank,
         _hours(handle, "data"),
         _whole(handle, "perturbationNumber") if is_member else None,
+        calm_under_ice=(_whole(handle, "centre"), _whole(handle, "edition"))
+        == (codes.ECMWF_CENTRE, 2),
     )
 
 

@@ -11,6 +11,7 @@ class Meaning(NamedTuple):
 
 #: Generated GRIB comes from no centre (255), and gives this as its sub-centre.
 GENERATED_BY = (255, 21323)
+ECMWF_CENTRE = 98
 
 _WIND_FROM = Meaning("wind_to", turn_deg=180)
 #: WMO code table 2, which is the lower half of table versions 0 to 127.
@@ -80,7 +81,7 @@ DEEPEST_M = 20
 def grib1_meaning(centre: int, table: int, number: int) -> Meaning | None:
     if table < 128:
         return _WMO.get(number)
-    return ECMWF.get((table, number)) if centre == 98 else None
+    return ECMWF.get((table, number)) if centre == ECMWF_CENTRE else None
 
 
 def grib2_meaning(discipline: int, category: int, number: int) -> Meaning | None:

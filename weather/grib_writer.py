@@ -59,6 +59,8 @@ def grib_message(
         "longitudeOfLastGridPointInDegrees": float(lon[-1] % 360),
         "iDirectionIncrementInDegrees": float(lon[1] - lon[0]),
         "jDirectionIncrementInDegrees": float(abs(lat[1] - lat[0])),
+    }
+    packing = {
         "missingValue": _MISSING,
         "bitmapPresent": int(np.isnan(values).any()),
         "bitsPerValue": 16,
@@ -66,7 +68,7 @@ def grib_message(
     handle = eccodes.codes_new_from_samples("regular_ll_sfc_grib2", eccodes.CODES_PRODUCT_GRIB)
     try:
         eccodes.codes_set(handle, "deleteLocalDefinition", 1)
-        for key, value in (settings | keys).items():
+        for key, value in (settings | keys | packing).items():
             eccodes.codes_set(handle, key, value)
         eccodes.codes_set_values(handle, np.nan_to_num(values.astype(float), nan=_MISSING).ravel())
         return bytes(eccodes.codes_get_message(handle))

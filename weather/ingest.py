@@ -21,7 +21,7 @@ from weather.file_layer import FileLayer
 from weather.layer import MEAN
 from weather.run import Peak, Run, higher, peaks
 from weather.shards import Places, encode_shard
-from weather.store import FORMAT, Store, seal, slice_folder
+from weather.store import FORMAT, TABLE, Store, seal, slice_folder
 from weather.streaming import stream
 from weather.time_mean import TimeMean
 from weather.zarr_layout import describe
@@ -97,7 +97,7 @@ def _write_slice(layer: FileLayer, number: int, frames: Singles, place: Location
 
 def _finish_layer(layer: FileLayer, table: list[Places], place: Location) -> dict[str, Any]:
     packed = zlib.compress(np.array(table, "<u4").tobytes())
-    (place / "chunks.bin").write(packed)
+    (place / TABLE).write(packed)
     return {
         "identity": layer.identity,
         "fields": layer.fields,

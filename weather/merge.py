@@ -17,7 +17,7 @@ from weather.steps import check_steps
 
 #: Raise this whenever the same files would be read as different values.
 READING = 1
-MOST_SLICE_BYTES = 1_000_000_000
+MOST_SLICE_BYTES = 450_000_000
 _POLAR_RANK = 0.25  # components are preferred to a speed and direction at the same level
 
 Series = dict[float, Recipe]  # by hour
@@ -34,7 +34,7 @@ def merge(frames: Sequence[Frame]) -> tuple[list[FileLayer], list[str]]:
         for name in ("wave_height", "wave_from", "wave_period"):
             chosen[name] = _choose([Recipe(f) for f in found[name]], LABELS[name], notes)
         ice = [frame for name in ICE_LIMITS for frame in found[name]]
-        chosen["wave_height"] = _under_ice(chosen["wave_height"], ice)
+        chosen["wave_height"] = _under_ice(chosen["wave_height"], ice, notes)
     for flow in FLOWS:
         chosen |= _flow(flow, found, notes)
     groups: dict[tuple[Grid, tuple[float, ...]], list[str]] = {}
@@ -68,8 +68,8 @@ def cropped(layer: FileLayer, bounds: Bounds) -> FileLayer:
 def require_slice_size(layer: FileLayer) -> None:
     if (size := layer.reading_bytes(0)) > MOST_SLICE_BYTES:
         raise InputError(
-            f"{layer.recipes[0][0].frame.source}: six hours of it take {size / 1e9:.1f} GB, and "
-            f"the limit is {MOST_SLICE_BYTES / 1e9:g} GB. Ingest a part of it with --region."
+            f"{layer.recipes[0][0].frame.source}: six hours of it take {size / 1e6:,.0f} MB, and "
+            f"the limit is {MOST_SLICE_BYTES / 1e6:g} MB. Ingest a part of it with --region."
         )
 
 
@@ -138,23 +138,32 @@ def _choose(recipes: list[Recipe], label: str, notes: list[str]) -> Series:
     series: Series = {}
     for recipe in sorted(recipes, key=lambda r: (r.frame.issued_h or -np.inf, -r.frame.rank)):
         if _same_grid(recipe.frame, best):
+            if (earlier := series.get(recipe.frame.hour)) and _clash(earlier.frame, recipe.frame):
+                notes.append(f"The forecast gives the {label} twice for a time: the last is used.")
             series[recipe.frame.hour] = recipe
         else:
             notes.append(f"The forecast gives the {label} on two grids: {_describe(best)} is used.")
     return series
 
 
+def _clash(one: Frame, other: Frame) -> bool:
+    alike = (one.issued_h, one.rank) == (other.issued_h, other.rank)
+    return alike and one.identity != other.identity
+
+
 def _describe(frame: Frame) -> str:
     return f"{frame.layout.grid.row_deg:.3g} degree over {frame.layout.grid}"
 
 
-def _under_ice(heights: Series, ice: list[Frame]) -> Series:
+def _under_ice(heights: Series, ice: list[Frame], notes: list[str]) -> Series:
     """Each wave height with the latest ice on its grid, or else the first."""
     sample = next(iter(heights.values())).frame
     latest = {
         f.hour: f for f in sorted(ice, key=lambda f: f.issued_h or 0) if _same_grid(f, sample)
     }
     if not (hours := sorted(latest)):
+        if sample.calm_under_ice and max(sample.layout.grid.north, -sample.layout.grid.south) > 40:
+            notes.append("ECMWF's waves may show sea ice as calm water: add its sithick field.")
         return heights
     return {
         hour: replace(recipe, ice=latest[hours[max(bisect_right(hours, hour) - 1, 0)]])

@@ -144,14 +144,7 @@ def _levels(
                 f"{source}: {field.name} is {what} {size} along {name}, and a voyage needs one "
                 f"forecast. Pick one, for example with `ncks -d {name},0`."
             )
-    # A merged file hands every variable the others' scalar levels, so only the plainest count.
-    kind = "depth" if quantity.startswith("current") else "height"
-    scalar = field.coords.get(kind) if not quantity.startswith("wave") and not place else None
-    if scalar is not None and not scalar.ndim and not str(field.name).endswith("10"):
-        is_screen = kind == "height" and float(scalar) == 2  # that of a temperature
-        if not is_screen and axes.best_level(quantity, scalar) is None:
-            return None
-    return place, rank
+    return (place, rank) if place or axes.is_near_surface(field, quantity) else None
 
 
 def _require_whole(file: WeatherFile) -> None:

@@ -89,6 +89,25 @@ def best_level(quantity: str, axis: xr.DataArray) -> tuple[int, float] | None:
     return min(usable)[::-1] if usable else None
 
 
+def is_near_surface(field: xr.DataArray, quantity: str) -> bool:
+    """Judges a field that has no level axis by its scalar coordinates.
+
+    A merged file hands every variable the others' levels too, so only the plainest names count.
+    """
+    if quantity.startswith("current"):
+        names = ["depth"]
+    elif quantity.startswith("wind") and "10" not in str(field.name):
+        names = ["height", "heightAboveGround", "level", "isobaricInhPa", "pressure_level", "plev"]
+    else:
+        return True
+    levels = [field[name] for name in names if name in field.coords and not field[name].ndim]
+    is_screen = [str(level.name).startswith("height") and level == 2 for level in levels]
+    return all(
+        screen or best_level(quantity, level)  # 2 m is the height of a temperature beside it
+        for level, screen in zip(levels, is_screen, strict=True)
+    )
+
+
 def is_level(axis: xr.DataArray) -> bool:
     marked = "positive" in axis.attrs or axis.attrs.get("axis") == "Z"
     return marked or bool(re.fullmatch(_LEVELS, str(axis.name).lower()))

@@ -66,6 +66,7 @@ _SHORT = {
     )
     for name in names.split()
 }
+_WITH_TIDES = ("utotal", "vtotal")  # Copernicus gives these beside the bare circulation
 _KNOT = 1852 / 3600
 _SPELLINGS: dict[str, dict[str, float]] = {
     "length": {"m meter meters metre metres": 1, "cm": 0.01, "ft feet foot": 0.3048},
@@ -90,32 +91,29 @@ _FACTORS = {
 }
 _KINDS = {"height": "length", "thickness": "length", "period": "period", "cover": "share"}
 _KINDS |= {"from": "angle", "to": "angle", "east": "speed", "north": "speed", "speed": "speed"}
-_OTHER_HEIGHT = re.compile(r"\b(?!10 ?m)\d+ ?(m|metres?|meters?|mb|hpa)\b|gust|neutral|bottom")
+_ALOFT = re.compile(
+    r"\b(?!10 ?m)\d+ ?(m|metres?|meters?|mb|hpa)\b|gust|neutral|isobaric|hybrid|sigma|tropopause"
+    r"|max(imum)?.?wind|boundary|vorticity|pressure|altitude|ground.?layer"
+)
 
 
 def recognise(name: str, attributes: Mapping[str, Any]) -> Meaning | None:
     """By GRIB code, then by standard name; the short name counts only where those are absent."""
     standard = str(attributes.get("standard_name", "unknown")).strip()
-    described = f"{attributes.get('long_name', '')} {attributes.get('comment', '')}".lower()
-    level = str(attributes.get("GRIB_typeOfLevel", ""))
+    short = _SHORT.get(name.lower().removesuffix("_surface"))
+    keys = ("long_name", "GRIB_typeOfLevel")
+    described = " ".join([name, *(str(attributes.get(key, "")) for key in keys)]).lower()
     meaning = _by_code(attributes) or _STANDARD.get(standard)
-    if meaning is None and not (
-        re.fullmatch("[a-z0-9]+(_[a-z0-9]+)+", standard) and name != standard
-    ):
-        meaning = _SHORT.get(name.lower().removesuffix("_surface"))
-        if meaning and meaning.quantity.startswith("wind") and "current" in described:
-            meaning = _as_current(meaning)
-        elif meaning and re.search(r"towards?\b|going to|oceanographic conv", described):
-            meaning = _as_towards(meaning)
-    if meaning is None or level.startswith(("isobaric", "hybrid", "sigma")):
+    is_something_else = re.fullmatch("[a-z0-9]+(_[a-z0-9]+)+", standard) and standard != name
+    if meaning is None and short and not is_something_else:
+        meaning = _as_described(short, described, str(attributes.get("comment", "")).lower())
+    if meaning is None or "vorticity" in described:  # ECMWF calls that `vo`
         return None
-    if "vorticity" in described:  # ECMWF's `vo`
+    if meaning.quantity.startswith("wind") and _ALOFT.search(described):
         return None
-    long_name = str(attributes.get("long_name", "")).lower()
-    if meaning.quantity.startswith("wind") and _OTHER_HEIGHT.search(long_name):
-        return None
-    # Copernicus gives the current with and without tides under one standard name.
-    return meaning._replace(rank=meaning.rank - 0.5) if name in ("utotal", "vtotal") else meaning
+    # Several variables may share a standard name, so a well-known short name breaks the tie.
+    doubt = 0.1 * (short is None or short.rank > meaning.rank)
+    return meaning._replace(rank=meaning.rank + doubt - 0.5 * (name in _WITH_TIDES))
 
 
 def factor(quantity: str, units: str) -> float | None:
@@ -137,10 +135,11 @@ def _by_code(attributes: Mapping[str, Any]) -> Meaning | None:
     return None
 
 
-def _as_current(meaning: Meaning) -> Meaning:
-    return Meaning(meaning.quantity.replace("wind", "current"), meaning.rank)
-
-
-def _as_towards(meaning: Meaning) -> Meaning:
-    turns = {"wave_from": 180, "wind_to": 0}
-    return meaning._replace(turn_deg=turns.get(meaning.quantity, meaning.turn_deg))
+def _as_described(meaning: Meaning, described: str, comment: str) -> Meaning:
+    """A short name says little: `u` may be a current, and `dir` may be where the waves go."""
+    if meaning.quantity.startswith("wind") and re.search("current|water", described):
+        return Meaning(meaning.quantity.replace("wind", "current"), meaning.rank)
+    if re.search(r"towards?\b|going to|oceanographic conv", f"{described} {comment}"):
+        turns = {"wave_from": 180, "wind_to": 0}
+        return meaning._replace(turn_deg=turns.get(meaning.quantity, meaning.turn_deg))
+    return meaning

@@ -25,6 +25,7 @@ from weather.run import Run
 
 FORMAT = 1
 ABANDONED_H = 24
+TABLE = "slices/chunks.bin"  # inside the array, where Zarr does not look for members
 _MARKER = "skerry-store.json"
 _RUN = re.compile(r"\d{8}T\d{4}Z-[0-9a-f]{12}")
 
@@ -39,7 +40,7 @@ class StoredLayer(Layer):
     @cached_property
     def _table(self) -> Any:
         """[slice, tile row, tile column, (offset, length, checksum)]; the mean comes last."""
-        file = self.folder / "chunks.bin"
+        file = self.folder / TABLE
         try:
             data = file.read()
         except MissingError as error:

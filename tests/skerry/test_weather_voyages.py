@@ -87,7 +87,7 @@ def test_a_frame_with_no_values_is_a_wall(tmp_path):
     data = dataset(hours=range(0, 49, 6))
     data.swh[2] = np.nan
     result = skerry.route(*PACIFIC, saved(data, tmp_path / "a.nc"), arrive_by="2024-03-02T00:00Z")
-    assert result.status != "ok" or result.route.waypoints[0].wait_h >= 18
+    assert result.status != "ok"
 
 
 def test_info_says_the_same_of_a_file_and_of_its_store(cli, tmp_path):

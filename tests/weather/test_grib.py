@@ -137,6 +137,24 @@ def test_waves_under_ice_are_missing_and_not_calm(path):
     assert np.isfinite(values[3:]).all()
 
 
+def test_ecmwf_waves_without_ice_and_a_time_given_twice_are_warned_of(path):
+    forecast = open_forecast([written(path, message(centre=98), message(values=1.0, centre=98))])
+    assert sum("sea ice" in note or "twice" in note for note in forecast.warnings) == 2
+
+
+def test_a_grib_1_message_of_over_8_mb_is_read(path):
+    handle = eccodes.codes_grib_new_from_samples("regular_ll_sfc_grib1")
+    keys = {"Ni": 2400, "Nj": 1201, "paramId": 140229, "bitsPerValue": 24}
+    for key, value in keys.items():
+        eccodes.codes_set(handle, key, value)
+    eccodes.codes_gribex_mode_on()
+    eccodes.codes_set_values(handle, np.linspace(1, 2, 2400 * 1201))
+    eccodes.codes_gribex_mode_off()
+    large = eccodes.codes_get_message(handle)
+    assert int.from_bytes(large[4:7]) != len(large) > 2**23
+    assert read(written(path, large, large)).max() == pytest.approx(2)
+
+
 def test_an_ensemble_is_refused_but_one_member_is_read(path):
     members = [message(productDefinitionTemplateNumber=1, perturbationNumber=n) for n in range(3)]
     with pytest.raises(InputError, match="ensemble of 3 members"):

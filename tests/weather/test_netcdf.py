@@ -107,9 +107,23 @@ def test_wind_aloft_and_currents_in_the_deep_are_not_used(path):
     wind = dataset({"u": {}, "v": {}}).expand_dims(level=[850])
     deep = dataset({"uo": {}, "vo": {}}).assign_coords(depth=500.0)
     high = dataset({"a": {"standard_name": "eastward_wind", "long_name": "100 metre U wind"}})
-    for data in (wind, deep, high):
+    for data in (wind, wind.squeeze(), deep, high):
         with pytest.raises(InputError, match="has no significant wave height"):
             open_forecast([saved(data, path)])
+
+
+def test_the_wind_at_10_m_is_preferred_whatever_the_order(path):
+    variables = {"u10": (5, {}), "v10": (5, {})}
+    for part, number, way in (("u", 2, "east"), ("v", 3, "north")):
+        variables[part] = (40, {"standard_name": f"{way}ward_wind"})
+        variables[f"{part}-component_of_wind_tropopause"] = (
+            60,
+            {"Grib2_Parameter": [0, 2, number]},
+        )
+    for names in (list(variables), list(variables)[::-1]):
+        assert (read(saved(dataset(variables)[names], path), "wind_north") == 5).all()
+    with pytest.raises(InputError, match="has no significant wave height"):
+        open_forecast([saved(dataset(variables)[[n for n in variables if "trop" in n]], path)])
 
 
 def test_final_and_provisional_era5_are_joined(path):
