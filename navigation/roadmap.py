@@ -1,26 +1,55 @@
-"""A graph of the world's open water: close points by the shore and sparse ones at sea."""
+"""A graph of the world's navigable water, built once a machine by `navigation.roadmap_survey`."""
 
 import functools
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+from numpy.typing import NDArray
 
-from keel.arrays import Floats, Indices
+from keel.arrays import Flags, Floats, Indices, Singles
 from keel.cache import Arrays, cached_arrays
-from navigation.chart import DEFAULT_CLEARANCE_NM, TOUCHING_NM
-from navigation.geodesy import EQUATOR_RADIUS_NM, latitude
-from navigation.outline import clearances_nm, contains_each
-from navigation.shoreline import CHART_CELLS, land
+from navigation.geodesy import EQUATOR_RADIUS_NM
+from navigation.named_waters import edition
 
-_NEIGHBOURS = 16
+#: An edge's room is measured up to this.
+MEASURED_NM = 2.0
 
 
 class Roadmap(NamedTuple):
+    """Nodes run from south to north. Each edge is stored in both directions."""
+
     x: Floats
     y: Floats
-    edges: Indices  # [edge, (from, to)]
-    costs: Floats
+    on_track: Flags  # whether a node is on a canal or a fairway
+    first_edge: NDArray[np.int32]  # [node + 1]
+    to: NDArray[np.int32]
+    cost: Singles  # nautical miles, and more where there is little room
+    kind: NDArray[np.int8]  # WATER, FAIRWAY or a passage, as in `navigation.named_waters`
+    landmarks: Singles  # [node, landmark]: the least cost between them outside polar waters
+    islands: Floats  # [island, (x, y, square nautical miles)]
+
+    def near(self, low: Floats, high: Floats) -> Indices:
+        """The nodes in a box of the Mercator plane."""
+        first, last = np.searchsorted(self.y, [low[1], high[1]])
+        inside = (self.x[first:last] - low[0]) % (2 * np.pi) <= high[0] - low[0]
+        return np.asarray(first + np.flatnonzero(inside))
+
+    def kinds(self, nodes: Indices) -> Indices:
+        """The kind of each edge along a path."""
+        edges = self.first_edge[nodes[:-1]].astype(np.int64)
+        while (wrong := self.to[edges] != nodes[1:]).any():
+            edges += wrong
+        return self.kind[edges].astype(np.int64)
+
+
+@functools.cache
+def roadmap() -> Roadmap:
+    def build() -> Arrays:
+        from navigation.roadmap_survey import survey
+
+        return survey()._asdict()
+
+    return Roadmap(**cached_arrays(f"roadmap-2-{edition()}", Roadmap._fields, build))
 
 
 def on_sphere(x: Floats, y: Floats) -> Floats:
@@ -30,34 +59,6 @@ def on_sphere(x: Floats, y: Floats) -> Floats:
     return EQUATOR_RADIUS_NM * unit
 
 
-def link(x: Floats, y: Floats, sources: Indices, neighbours: int) -> tuple[Indices, Floats]:
-    """Edges from each source to those of its nearest points that it can reach, with their costs."""
-    points = on_sphere(x, y)
-    near = KDTree(points).query(points[sources], neighbours + 1)[1][:, 1:]
-    a, b = np.repeat(sources, neighbours), near.ravel()
-    a, b = np.divmod(np.unique(np.minimum(a, b) * len(x) + np.maximum(a, b)), len(x))
-    east = (x[b] - x[a] + np.pi) % (2 * np.pi) - np.pi
-    room = clearances_nm(land(), x[a], y[a], x[a] + east, y[b], DEFAULT_CLEARANCE_NM)
-    squeeze = (DEFAULT_CLEARANCE_NM / np.maximum(room, TOUCHING_NM)) ** 2
-    costs = np.linalg.norm(points[a] - points[b], axis=1) * squeeze + 1e-9
-    return np.stack([a, b], 1)[room >= TOUCHING_NM], costs[room >= TOUCHING_NM]
-
-
-@functools.cache
-def roadmap() -> Roadmap:
-    return Roadmap(**cached_arrays("roadmap-1", Roadmap._fields, _build))
-
-
-def _build() -> Arrays:
-    reach = land().reach[::2, ::2]
-    axis = (np.arange(0, CHART_CELLS, 2) + 0.5) * (2 * np.pi / CHART_CELLS) - np.pi
-    chosen = np.zeros(reach.shape, bool)
-    for spacing in (1, 2, 4, 8, 16):
-        near = reach[::spacing, ::spacing] <= (3 * spacing if spacing < 16 else 255)
-        chosen[::spacing, ::spacing] |= near & (reach[::spacing, ::spacing] > 0)
-    chosen[np.abs(latitude(axis)) > 75] = False
-    rows, columns = np.nonzero(chosen)
-    x, y = axis[columns], axis[rows]
-    at_sea = ~contains_each(land(), x, y)
-    x, y = x[at_sea], y[at_sea]
-    return Roadmap(x, y, *link(x, y, np.arange(len(x)), _NEIGHBOURS))._asdict()
+def beside(x: Floats, reference: Floats | float) -> Floats:
+    """The same longitudes, in radians, within half a turn of `reference`."""
+    return np.asarray(x - 2 * np.pi * np.round((x - reference) / (2 * np.pi)))

@@ -1,96 +1,206 @@
-"""The shortest way by sea between two positions."""
+"""The ways by sea between ports and positions: the shortest, and others worth a search."""
 
-from itertools import groupby, pairwise
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.spatial.distance import cdist
 
-from keel.arrays import Floats
+from keel.arrays import Floats, Indices
 from keel.errors import InputError
+from navigation.approach import Exits, Stop, exits_from
 from navigation.chart import TOUCHING_NM, Chart
-from navigation.geodesy import (
-    Position,
-    along_legs,
-    from_mercator,
-    great_circle,
-    mercator_y,
-    scale_nm,
-    wrap_lon,
-)
-from navigation.outline import contains_each
-from navigation.roadmap import link, roadmap
+from navigation.geodesy import Position, geodesic_nm, great_circle, to_mercator
+from navigation.marking import marked, reversed_way
+from navigation.named_waters import FAIRWAY, WATER, passages
+from navigation.other_ways import STRETCH, differ, other_paths
+from navigation.restrictions import Restrictions
+from navigation.roadmap import on_sphere, roadmap
+from navigation.roadmap_search import Tree, grow, path_to
 from navigation.shoreline import land
+from navigation.tautening import LEG_NM
+from navigation.track import Track, rooms_nm
 from navigation.way import Way
 
-#: A great circle is sailed as rhumb legs no longer than this.
-LEG_NM = 150.0
+MOST_OTHERS = 3
+_NEIGHBOURS_NM = 150.0
+
+
+class NoWay(InputError):
+    """The chart or the restrictions part two stops."""
+
+    def __init__(self, origin: Stop, destination: Stop) -> None:
+        super().__init__(f"there is no way by sea between {origin} and {destination}.")
+        self.stops = origin, destination
+
+    def __reduce__(self) -> tuple[type, tuple[Stop, Stop]]:
+        return NoWay, self.stops
+
+
+@dataclass(frozen=True)
+class Wish:
+    """What is wanted besides the shortest way."""
+
+    others: bool = True  # ways that pass large land on another side
+    round_canals: bool = False  # the way round each canal, however long
 
 
 def shortest_way(chart: Chart, origin: Position, destination: Position) -> Way:
-    """Great circles from corner to corner, keeping the chart's clearance where there is room."""
-    if destination < origin:  # always solved one way round, so the way back is the same
-        return Way(shortest_way(chart, destination, origin).marks[::-1])
-    if _in_sight(chart, origin, destination, chart.clearance_nm):
-        return Way.through(*great_circle(origin, destination, LEG_NM))
-    lat, lon = along_legs(*_graph_path(origin, destination), 2.0)
-    points = [origin, *map(Position, lat[1:-1], wrap_lon(lon[1:-1])), destination]
-    room = chart.leg_clearances_nm(lat, lon, chart.clearance_nm)
-    corners, done = [origin], 0
-    for _, run in groupby(room >= chart.clearance_nm):
-        count = len(list(run))
-        clearance = max(0.99 * room[done : done + count].min(), TOUCHING_NM)
-        corners += _taut(chart, points[done : done + count + 1], clearance)[1:]
-        done += count
-    return Way.through(*_arcs(corners, LEG_NM))
+    """The shortest way between two positions at sea, at the chart's clearance.
+
+    It keeps to the standing restrictions. `find_ways` takes a voyage's own.
+    """
+    stops = Stop(origin), Stop(destination)
+    return find_ways(stops, Restrictions(chart.clearance_nm), Wish(others=False))[0]
 
 
-def _arcs(corners: list[Position], leg_nm: float) -> tuple[Floats, Floats]:
-    arcs = [np.array(great_circle(a, b, leg_nm))[:, :-1] for a, b in pairwise(corners)]
-    lat, lon = np.concatenate([*arcs, np.array(corners[-1])[:, None]], axis=1)
-    return lat, lon
+def find_ways(stops: Sequence[Stop], restrictions: Restrictions, wish: Wish) -> tuple[Way, ...]:
+    """The shortest way through all the stops, then others, which each differ in one section."""
+    sections = [_between(a, b, restrictions, wish) for a, b in pairwise(stops)]
+    shortest = [ways[0] for ways in sections]
+    others = [
+        _joined([*shortest[:i], way, *shortest[i + 1 :]])
+        for i, ways in enumerate(sections)
+        for way in ways[1:]
+    ]
+    first = _joined(shortest)
+    others.sort(key=lambda way: way.distance_nm)
+    rounds = [way for way in others if wish.round_canals and _canals(first) - _canals(way)]
+    chosen = [way for way in others if way not in rounds][:MOST_OTHERS] + rounds
+    return (first, *sorted(chosen, key=lambda way: way.distance_nm))
 
 
-def _in_sight(chart: Chart, a: Position, b: Position, clearance_nm: float) -> bool:
-    room = chart.leg_clearances_nm(*great_circle(a, b, LEG_NM), clearance_nm)
-    return bool(room.min() >= clearance_nm)
+def _canals(way: Way) -> set[str]:
+    return {name for name in way.passages if passages()[name].is_canal}
 
 
-def _taut(chart: Chart, points: list[Position], clearance_nm: float) -> list[Position]:
-    for _ in range(6):
-        corners, here = [points[0]], 0
-        while here < len(points) - 1:
-            low, high = here + 1, len(points)
-            while high - low > 1:
-                probe = high - 1 if high == len(points) and low == here + 1 else (low + high) // 2
-                seen = _in_sight(chart, points[here], points[probe], clearance_nm)
-                low, high = (probe, high) if seen else (low, probe)
-            corners.append(points[here := low])
-        lat, lon = along_legs(*_arcs(corners, LEG_NM), 2.0)
-        points = [corners[-1], *map(Position, lat[-2:0:-1], wrap_lon(lon[-2:0:-1])), corners[0]]
-    return corners[::-1]
+def _joined(sections: Sequence[Way]) -> Way:
+    marks = list(sections[0].marks)
+    for section in sections[1:]:
+        marks[-1:] = replace(section.marks[0], pinned=True), *section.marks[1:]
+    used = dict.fromkeys(name for section in sections for name in section.passages)
+    return Way(tuple(marks), tuple(used))
 
 
-def _graph_path(origin: Position, destination: Position) -> tuple[Floats, Floats]:
+@functools.lru_cache(maxsize=2048)
+def _between(a: Stop, b: Stop, restrictions: Restrictions, wish: Wish) -> tuple[Way, ...]:
+    if b.position < a.position:  # always solved one way round, so the way back is the same
+        return tuple(map(reversed_way, _between(b, a, restrictions, wish)))
+    direct = _great_circle(a, b, restrictions)
+    if direct and not wish.others:
+        return (direct,)
+    ways = [direct] if direct else []
+    try:
+        for track in _tracks(a, b, restrictions, wish, ways):
+            way = marked(track, (a, b), restrictions)
+            if not ways or _is_new(way, ways, wish):
+                ways.append(way)
+    except NoWay:
+        if not direct:
+            raise
+    return tuple(sorted(ways, key=lambda way: way.distance_nm))
+
+
+def _great_circle(a: Stop, b: Stop, restrictions: Restrictions) -> Way | None:
+    if a.is_port or b.is_port:
+        return None
+    chart, arc = restrictions.chart, great_circle(a.position, b.position, LEG_NM)
+    room_nm = chart.leg_clearances_nm(*arc, chart.clearance_nm).min()
+    return (
+        None if room_nm < chart.clearance_nm or chart.legs_barred(*arc).any() else Way.through(*arc)
+    )
+
+
+def _is_new(way: Way, ways: list[Way], wish: Wish) -> bool:
+    shortest = ways[0]
+    if way.distance_nm > STRETCH * shortest.distance_nm and not (
+        _canals(shortest) - _canals(way) and (wish.round_canals or _is_quicker(way, shortest))
+    ):
+        return False
+    line = _line(way)
+    return all(
+        _canals(way) != _canals(old) or differ(line, _line(old), shortest.distance_nm)
+        for old in ways
+    )
+
+
+def _is_quicker(way: Way, other: Way) -> bool:
+    """Whether a fast ship would gain by it, as she can where a canal is slow."""
+
+    def hours(way: Way) -> float:
+        plan = way.at_speed(20.0)
+        return float((way.legs_nm / plan.calm_speed_kn + plan.wait_h).sum())
+
+    return hours(way) < 1.1 * hours(other)
+
+
+def _line(way: Way) -> Floats:
+    return np.stack(to_mercator(way.lat, way.lon), 1)
+
+
+def _tracks(
+    a: Stop, b: Stop, restrictions: Restrictions, wish: Wish, ways: list[Way]
+) -> Iterator[Track]:
+    """The shortest track, then others that differ from `ways`, which the caller adds to."""
+    stretch = STRETCH if wish.others else 1.0
+    start, end, outward = _connect(a, b, restrictions, stretch)
+    if not ways:
+        track = _track(start, path_to(outward.before, outward.last), end)
+        neighbours = geodesic_nm(a.position, b.position) < _NEIGHBOURS_NM
+        yield _short_cut(track, restrictions) if neighbours else track
+    if wish.others or wish.round_canals:
+        for canal in sorted(_canals(ways[0])):
+            delay_nm = 20 * passages()[canal].wait_h + 200
+            most = np.inf if wish.round_canals else STRETCH * outward.total + delay_nm
+            without = replace(restrictions, closed=restrictions.closed | {canal})
+            if (tree := grow(start, end, without, 1.0, most)).last >= 0:
+                yield _track(start, path_to(tree.before, tree.last), end)
+    if wish.others:
+        tried = [_line(way) for way in ways]
+        for path in other_paths(outward, grow(end, start, restrictions, stretch)):
+            track = _track(start, path, end)
+            if all(differ(track.points, line, ways[0].distance_nm) for line in tried):
+                tried.append(track.points)
+                yield track
+            if len(ways) > MOST_OTHERS or len(tried) > 2 * MOST_OTHERS:
+                return
+
+
+def _connect(
+    a: Stop, b: Stop, restrictions: Restrictions, stretch: float
+) -> tuple[Exits, Exits, Tree]:
+    for thorough in (False, True):
+        start, end = (exits_from(stop, restrictions, thorough) for stop in (a, b))
+        if not (len(start.nodes) and len(end.nodes)):
+            break
+        if (tree := grow(start, end, restrictions, stretch)).last >= 0:
+            return start, end, tree
+    raise NoWay(a, b)
+
+
+def _track(start: Exits, nodes: Indices, end: Exits) -> Track:
     world = roadmap()
-    around = [_points_around(end) for end in (origin, destination)]
-    x, y = np.concatenate([[world.x, world.y], *around], axis=1)
-    first, last = len(world.x), len(world.x) + around[0].shape[1]
-    edges, costs = link(x, y, np.arange(first, len(x)), 24)
-    edges, costs = np.concatenate([world.edges, edges]), np.concatenate([world.costs, costs])
-    graph = coo_array((costs, edges.T), shape=(len(x), len(x))).tocsr()
-    before = dijkstra(graph, directed=False, indices=last, return_predecessors=True)[1]
-    if before[first] < 0:
-        raise InputError(f"there is no way by sea between {origin} and {destination}.")
-    path = [first]
-    while path[-1] != last:
-        path.append(before[path[-1]])
-    return from_mercator(x[path], y[path])
+    middle = Track(np.stack([world.x[nodes], world.y[nodes]], 1), world.kinds(nodes))
+    return Track.joined([start.track_to(nodes[0]), middle, end.track_to(nodes[-1]).reversed()])
 
 
-def _points_around(centre: Position) -> Floats:
-    radius = np.geomspace(0.1, 120, 30)[:, None] / scale_nm(centre.lat)
-    angle = np.linspace(0, 2 * np.pi, 24, endpoint=False)
-    x = np.radians(centre.lon) + np.append(0, radius * np.sin(angle))
-    y = mercator_y(centre.lat) + np.append(0, radius * np.cos(angle))
-    return np.stack([x, y])[:, ~contains_each(land(), x, y)]
+def _short_cut(track: Track, restrictions: Restrictions) -> Track:
+    """Two places on one inlet need not go out to sea and back: cut where the track meets itself."""
+    points = track.points
+    along_nm = np.append(0, np.cumsum(track.legs_nm))
+    apart_nm = cdist(on_sphere(*points.T), on_sphere(*points.T))
+    saved_nm = along_nm - along_nm[:, None] - apart_nm
+    i, j = np.nonzero((saved_nm > 0.5 + apart_nm) & (apart_nm < 2))
+    clear = rooms_nm(land(), points[i], points[j], TOUCHING_NM) >= TOUCHING_NM
+    clear &= rooms_nm(restrictions.barriers.all, points[i], points[j], TOUCHING_NM) >= TOUCHING_NM
+    kinds = np.append(track.kinds, track.kinds[-1])
+    kind = np.minimum(kinds[i], kinds[j - 1])
+    river = (kind == FAIRWAY) & (apart_nm[i, j] < 0.3)
+    usable = river | (clear & (np.maximum(kinds[i], kinds[j - 1]) <= WATER))
+    if not usable.any():
+        return track
+    best = np.where(usable, saved_nm[i, j], 0).argmax()
+    cut = Track.of(points[[i[best], j[best]]], kind[best])
+    return Track.joined([track.part(0, i[best]), cut, track.part(j[best], len(track.kinds))])

@@ -17,10 +17,12 @@ from orchestration.orchestrator import Observer
 from orchestration.voyage import plan_voyage, require_cover
 from skerry.outputs import write_outputs
 from skerry.places import Place
+from skerry.prices import Prices
 from skerry.progress import progress_bar
 from skerry.recording import record_result
 from skerry.request import Objective, Request, Source
 from skerry.result import Result
+from skerry.route_options import RouteOptions
 from weather.forecast import Forecast
 from weather.sources import open_forecast
 
@@ -34,6 +36,15 @@ def route(
     ship: Source | Ship = "s175",
     minimise: Objective = "time",
     arrive_by: str | datetime | None = None,
+    prices: Prices | None = None,
+    avoid: str | Sequence[str] | None = None,
+    via: Sequence[Place] | None = None,
+    no_go: Source | Sequence[Source] | None = None,
+    clearance_nm: float | None = None,
+    depth: Source | None = None,
+    under_keel_m: float | None = None,
+    ports: Source | None = None,
+    polar: bool = False,
     preset: Preset | None = None,
     seed: int | None = None,
     search: Search | None = None,
@@ -45,7 +56,7 @@ def route(
 
     Bad input raises `InputError`. Limits or a deadline that cannot be kept do not: check
     `Result.status`. `preset` and `seed` override those of `search`. Files are written only if
-    `out` names a folder.
+    `out` names a folder. `avoid` to `polar` say where to go, as docs/places.md describes.
     """
     search = search or Search()
     search = replace(
@@ -59,6 +70,8 @@ def route(
         minimise,
         None if arrive_by is None else parse_time(arrive_by, "arrive by"),
         search,
+        RouteOptions.of(avoid, via, no_go, clearance_nm, depth, under_keel_m, ports, polar),
+        prices,
     )
     with progress_bar(search, progress) as observer:
         return plan(request, weather, engine, out, observer)
@@ -85,7 +98,7 @@ def plan(
         outcome = plan_voyage(voyage, forecast, engine, observer)
     outcome.seconds["weather"] += opened - began
     outcome.seconds["chart"] = charted - opened
-    result = record_result(request, forecast, outcome)
+    result = record_result(request, forecast, outcome, request.prices, request.countries)
     if folder:
         observer.stage("write")
         write_outputs(folder, result, outcome.problem.sea)

@@ -2,8 +2,10 @@
 
 import math
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
+from itertools import pairwise, repeat
 from typing import Any, Literal
 
 from islands.goal import Goal
@@ -11,15 +13,21 @@ from islands.strategy import Search
 from keel.errors import InputError, suggestion
 from keel.times import epoch_hours, show_time
 from navigation.chart import TOUCHING_NM, Chart
+from navigation.emissions import eu_ets_share
 from navigation.geodesy import geodesic_nm
-from navigation.sea_route import shortest_way
+from navigation.named_waters import passages
+from navigation.sea_route import NoWay, Wish, find_ways
 from navigation.ship import Ship
-from navigation.way import Way
+from navigation.way import Mark, Way
 from orchestration.voyage import Voyage
-from skerry.places import Place, parse_position
+from skerry.obstacles import explained, require_usable
+from skerry.places import Located, Place, locate
+from skerry.prices import Prices
+from skerry.route_options import RouteOptions
+from skerry.way_notes import depth_notes, pilotage_notes, place_notes, size_notes
 
-Objective = Literal["time", "fuel"]
-OBJECTIVES = ("time", "fuel")
+Objective = Literal["time", "fuel", "cost"]
+OBJECTIVES = ("time", "fuel", "cost")
 Source = str | os.PathLike[str]
 
 
@@ -34,11 +42,15 @@ class Request:
     minimise: Objective = "time"
     arrive_by: datetime | None = None
     search: Search = field(default_factory=Search)
+    options: RouteOptions = field(default_factory=RouteOptions)
+    prices: Prices | None = None
 
     def __post_init__(self) -> None:
         if self.minimise not in OBJECTIVES:
             hint = suggestion(self.minimise, OBJECTIVES)
             raise InputError(f'cannot minimise "{self.minimise}". {hint}')
+        if self.prices is not None:
+            self.prices.require_passages(passages())
         if self.arrive_by is not None and self.arrive_by <= self.depart:
             raise InputError(
                 f"the deadline {show_time(self.arrive_by)} is not after the departure "
@@ -47,20 +59,53 @@ class Request:
 
     def voyage(self) -> Voyage:
         """Find the ways by sea, or say why there is none."""
+        goal = self.goal()
         chart, ways = self.ways()
-        return Voyage(ways, chart, self.ship, epoch_hours(self.depart), self.goal(), self.search)
+        return Voyage(ways, chart, self.ship, epoch_hours(self.depart), goal, self.search)
+
+    @cached_property
+    def places(self) -> tuple[Located, ...]:
+        """The origin, the via points and the destination. Looking them up needs no chart."""
+        given = (self.origin, *self.options.via, self.destination)
+        return tuple(map(locate, given, self._labels, repeat(self.options.ports)))
+
+    @property
+    def countries(self) -> tuple[str | None, str | None]:
+        return self.places[0].country_code, self.places[-1].country_code
 
     def ways(self) -> tuple[Chart, tuple[Way, ...]]:
-        chart = Chart()
-        ends = parse_position(self.origin, "from"), parse_position(self.destination, "to")
-        for what, end in zip(("from", "to"), ends, strict=True):
-            if chart.on_land(*end)[0]:
+        """The shortest way first. They do not depend on the time, and a process remembers them."""
+        stops = [place.stop for place in self.places]
+        for (a, first), (b, second) in pairwise(zip(stops, self._labels, strict=True)):
+            if geodesic_nm(a.position, b.position) < TOUCHING_NM:
                 raise InputError(
-                    f"{what}: {end} is on land. Give a position at sea, latitude first."
+                    f"{first} and {second} are the same place, {a}. Change one of them."
                 )
-        if geodesic_nm(*ends) < TOUCHING_NM:
-            raise InputError(f"from and to are the same place, {ends[0]}. Change one of them.")
-        return chart, (shortest_way(chart, *ends),)
+        restrictions = self.options.restrictions(self.ship)
+        for stop, label in zip(stops, self._labels, strict=True):
+            require_usable(stop, label, restrictions)
+        wish = Wish(round_canals=self.minimise == "cost")
+        try:
+            ways = find_ways(stops, restrictions, wish)
+        except NoWay as error:
+            raise explained(error, restrictions, self.options, self.ship) from None
+        return restrictions.chart, tuple(_within_speed(way, self.ship) for way in ways)
+
+    def notes(self) -> list[str]:
+        """Warnings for the result, of what was assumed and what was not checked."""
+        chart, (way, *_) = self.ways()
+        restrictions = self.options.restrictions(self.ship)
+        notes = [
+            *place_notes(self.places),
+            *size_notes(self.places, way, restrictions, self.options.avoid, self.ship),
+            *pilotage_notes(way, chart, restrictions.shallows),
+            *depth_notes(way, restrictions.shallows),
+        ]
+        return (
+            [*notes, "Polar waters are open, and ice was not checked."]
+            if self.options.polar
+            else notes
+        )
 
     def goal(self) -> Goal:
         deadline_h = math.inf
@@ -68,6 +113,9 @@ class Request:
             deadline_h = (self.arrive_by - self.depart).total_seconds() / 3600
         if self.minimise == "time":
             return Goal(per_hour=1.0, deadline_h=deadline_h)
+        if self.minimise == "cost":
+            share = eu_ets_share(*self.countries, self.depart.year)
+            return (self.prices or Prices()).goal(self.ship, share, deadline_h)
         return Goal(per_tonne=1.0, deadline_h=deadline_h)
 
     def record(self) -> dict[str, Any]:
@@ -75,8 +123,26 @@ class Request:
         return {
             "from": self.origin,
             "to": self.destination,
+            "places": [place.record() for place in self.places],
+            **self.options.record(),
             "depart": self.depart,
             "arrive_by": self.arrive_by,
             "minimise": self.minimise,
             "ship": self.ship.model_dump(mode="json", exclude_none=True),
         }
+
+    @property
+    def _labels(self) -> list[str]:
+        return ["from", *(f"via {i + 1}" for i in range(len(self.options.via))), "to"]
+
+
+def _within_speed(way: Way, ship: Ship) -> Way:
+    """A canal may hold a ship under her table's speeds. A strait's limit keeps within them."""
+
+    def held(mark: Mark) -> Mark:
+        if mark.speed_kn is None:
+            return mark
+        slowest_kn = 0.0 if mark.leg == "canal" else ship.slowest_kn
+        return replace(mark, speed_kn=min(max(mark.speed_kn, slowest_kn), ship.fastest_kn))
+
+    return replace(way, marks=tuple(map(held, way.marks)))

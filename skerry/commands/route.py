@@ -7,6 +7,17 @@ from typer import Option, Typer
 
 import skerry
 from skerry.commands.options import Depart, Engine, Out, Seed, ShipName, Weather, conclude
+from skerry.commands.price_options import CarbonPrice, FuelPrice, Hire, Tolls
+from skerry.commands.route_options import (
+    Avoid,
+    Clearance,
+    Depth,
+    NoGo,
+    OwnPorts,
+    Polar,
+    UnderKeel,
+    Via,
+)
 
 _SEARCH = "Search"
 
@@ -16,13 +27,29 @@ def register(app: Typer) -> None:
 
 
 def route(
-    origin: Annotated[str, Option("--from", metavar="PLACE", help="LAT,LON in degrees.")],
+    origin: Annotated[
+        str, Option("--from", metavar="PLACE", help="A port's name, a UN/LOCODE or LAT,LON.")
+    ],
     destination: Annotated[str, Option("--to", metavar="PLACE", help="As --from.")],
     depart: Depart,
     weather: Weather,
     ship: ShipName = "s175",
-    minimise: Annotated[Literal["time", "fuel"], Option(help="What to spend least of.")] = "time",
+    minimise: Annotated[
+        Literal["time", "fuel", "cost"], Option(help="What to spend least of.")
+    ] = "time",
     arrive_by: Annotated[str | None, Option(metavar="TIME", help="The latest arrival.")] = None,
+    avoid: Avoid = None,
+    via: Via = None,
+    no_go: NoGo = None,
+    clearance: Clearance = None,
+    depth: Depth = None,
+    under_keel: UnderKeel = None,
+    ports: OwnPorts = None,
+    polar: Polar = False,
+    fuel_price: FuelPrice = None,
+    hire: Hire = None,
+    carbon_price: CarbonPrice = None,
+    tolls: Tolls = None,
     preset: Annotated[
         Literal["default", "paper"],
         Option(help="paper is the method as published.", rich_help_panel=_SEARCH),
@@ -43,6 +70,8 @@ def route(
     out: Out = Path("out"),
 ) -> None:
     """Plan the safe route and speeds that cost least."""
+    from skerry.prices import Prices
+
     search = skerry.Search(preset, seed, islands, population, migration, time_limit_s=time_limit)
     result = skerry.route(
         origin,
@@ -52,6 +81,15 @@ def route(
         ship=ship,
         minimise=minimise,
         arrive_by=arrive_by,
+        prices=Prices.from_options(fuel_price, hire, carbon_price, tolls),
+        avoid=avoid,
+        via=via,
+        no_go=no_go,
+        clearance_nm=clearance,
+        depth=depth,
+        under_keel_m=under_keel,
+        ports=ports,
+        polar=polar,
         search=search,
         engine=engine,
         out=out,

@@ -1,0 +1,168 @@
+"""The ways from a port, or from a position at sea, to the roadmap."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from keel.arrays import Flags, Floats, Indices
+from keel.errors import InputError
+from navigation.chart import TOUCHING_NM
+from navigation.geodesy import Position
+from navigation.inland_water import LONGEST_OVERLAND_NM, by_great_lake, way_to_sea
+from navigation.named_waters import FAIRWAY, SHALLOWS, WATER
+from navigation.outline import Outline, contains_each
+from navigation.restrictions import Restrictions
+from navigation.roadmap import MEASURED_NM, beside, on_sphere, roadmap
+from navigation.shoreline import land
+from navigation.sounding import SHALLOW_FACTOR, Soundings, nearest_water, sound, squeezes, unit_nm
+from navigation.track import Track, in_plane, rooms_nm
+
+#: A port this near to the sea goes straight to it; one farther inland looks for a river.
+_QUAY_NM = 1.0
+#: A port this near to a canal or a fairway lies on it, or farther if no other water is nearer.
+_ON_BANK_NM, _NEAR_BANK_NM = 0.8, 3.5
+#: Tried in turn, as (the most points, the least room).
+_SOUNDINGS = ((700, 0.3), (3_000, 0.12), (12_000, 0.04), (40_000, 0.012), (120_000, 0.004))
+_LINK_NM, _LINKS = 70.0, 3
+
+
+@dataclass(frozen=True)
+class Stop:
+    """An end of a voyage, or a point on the way."""
+
+    position: Position
+    name: str | None = None
+    is_port: bool = False
+
+    def __str__(self) -> str:
+        return self.name or str(self.position)
+
+
+@dataclass(frozen=True, eq=False)
+class Exits:
+    """The nodes of the roadmap that a stop leads to, and what each costs."""
+
+    nodes: Indices
+    costs: Floats
+    ashore: Floats  # the points from the stop to the first that is afloat or on a track
+    soundings: Soundings | None = None
+    last_sounding: Indices | None = None  # for each node
+    shallow: Outline | None = None  # given if the way out may cross it
+
+    def track_to(self, node: int) -> Track:
+        start = Track.of(self.ashore, FAIRWAY)
+        if self.soundings is None or self.last_sounding is None:
+            return start
+        points = self.soundings.path_to(self.last_sounding[self.nodes == node][0])
+        world = roadmap()
+        points = np.vstack([points, [beside(world.x[node], points[-1, 0]), world.y[node]]])
+        afloat = Track.of(points, WATER)
+        if self.shallow is not None:
+            met = np.flatnonzero(_meets(self.shallow, points[:-1], points[1:]))
+            afloat.kinds[: met.max(initial=-1) + 1] = SHALLOWS
+        return Track.joined([start, afloat])
+
+
+@functools.lru_cache(maxsize=512)
+def exits_from(stop: Stop, restrictions: Restrictions, thorough: bool = False) -> Exits:
+    """No nodes means that the restrictions, or the chart, shut the stop in.
+
+    `thorough` looks farther, and lets a port's approach cross shallows to get there.
+    """
+    here = in_plane(stop.position)
+    shut_in = Exits(np.empty(0, np.int64), np.empty(0), here[None])
+    ashore, bank = here[None], None
+    if stop.is_port:
+        bank, bank_nm = _nearest_track(here)
+        water = nearest_water(land(), here[0], here[1], _NEAR_BANK_NM if bank else _QUAY_NM)
+        water_nm = np.nan_to_num(np.hypot(*(water - here)) * unit_nm(here[1]), nan=np.inf)
+        if bank and bank_nm < max(_ON_BANK_NM, water_nm + 0.3):
+            return bank if _is_open(restrictions, bank.ashore) else shut_in
+        if water_nm > 0:
+            ashore = np.array([here, water]) if water_nm <= _QUAY_NM else _down_river(stop)
+    if not _is_open(restrictions, ashore):
+        return shut_in
+    barriers = restrictions.barriers
+    attempts = []
+    if not (thorough and stop.is_port) and not _within(barriers.all, ashore[-1:])[0]:
+        attempts += [(barriers.all, *each) for each in _SOUNDINGS[2 * thorough :]]
+    if stop.is_port:
+        attempts = attempts[:3] + [(barriers.closed, *each) for each in _SOUNDINGS[1 + thorough :]]
+    x, y = ashore[-1]
+    for closed, most, least_nm in attempts:
+        soundings = sound(land(), closed, barriers.all, x, y, most, least_nm)
+        nodes, last, costs = _links(soundings, closed, restrictions)
+        if len(nodes):
+            shallow = None if closed is barriers.all else barriers.all
+            return Exits(nodes, costs - costs.min(), ashore, soundings, last, shallow)
+    return bank if bank and _is_open(restrictions, bank.ashore) else shut_in
+
+
+def _is_open(restrictions: Restrictions, points: Floats) -> bool:
+    starts = points[:-1] if len(points) > 1 else points
+    return not _meets(restrictions.barriers.no_go, starts, points[-len(starts) :]).any()
+
+
+def _down_river(stop: Stop) -> Floats:
+    points = way_to_sea(stop.position)
+    if points is not None and len(points) > 1:
+        length_nm = Track.of(points, FAIRWAY).legs_nm.sum()
+        if length_nm < LONGEST_OVERLAND_NM or not by_great_lake(stop.position):
+            return points
+    lies = "on a lake" if by_great_lake(stop.position) else "inland"
+    raise InputError(
+        f"{stop} lies {lies} at {stop.position}, and the chart has no way from it to the sea. "
+        "Give a sea port instead or, if the position is wrong, your own with --ports."
+    )
+
+
+def _nearest_track(here: Floats) -> tuple[Exits | None, float]:
+    world, reach = roadmap(), _NEAR_BANK_NM / unit_nm(here[1])
+    nodes = world.near(here - reach, here + reach)
+    nodes = nodes[world.on_track[nodes]]
+    apart = np.hypot(world.x[nodes] - here[0], world.y[nodes] - here[1])
+    if not len(nodes) or apart.min() > reach:
+        return None, np.inf
+    node = nodes[apart.argmin()]
+    points = np.array([here, [world.x[node], world.y[node]]])
+    return Exits(np.array([node]), np.zeros(1), points), float(apart.min() * unit_nm(here[1]))
+
+
+def _links(
+    soundings: Soundings, closed: Outline, restrictions: Restrictions
+) -> tuple[Indices, Indices, Floats]:
+    """Nodes in sight of the soundings, the best sounding for each, and the cost by way of it."""
+    world, points = roadmap(), np.stack([soundings.x, soundings.y], 1)
+    reach_nm = min(_LINK_NM, 1 + 9 * soundings.room_nm.max())
+    reach = reach_nm / unit_nm(soundings.y[0])
+    nodes = world.near(points.min(axis=0) - reach, points.max(axis=0) + reach)
+    if not restrictions.polar:
+        nodes = nodes[np.isfinite(world.landmarks[nodes, 0])]
+    tree = KDTree(on_sphere(soundings.x, soundings.y))
+    ranks = range(1, min(_LINKS, len(points)) + 1)
+    apart_nm, last = map(np.ravel, tree.query(on_sphere(world.x[nodes], world.y[nodes]), ranks))
+    nodes = np.repeat(nodes, len(ranks))
+    close = apart_nm < np.minimum(reach_nm, 0.3 + 9 * soundings.room_nm[last])
+    nodes, last, apart_nm = nodes[close], last[close], apart_nm[close]
+    starts = points[last]
+    ends = np.stack([beside(world.x[nodes], starts[:, 0]), world.y[nodes]], 1)
+    room_nm = rooms_nm(land(), starts, ends, MEASURED_NM)
+    shallow = restrictions.barriers.all
+    usable = (room_nm >= TOUCHING_NM) & ~_meets(closed, starts, ends)
+    usable &= ~_within(shallow, ends) | world.on_track[nodes]
+    factor = squeezes(room_nm) * np.where(_meets(shallow, starts, ends), SHALLOW_FACTOR, 1)
+    costs = (soundings.cost[last] + apart_nm * factor)[usable]
+    nodes, last = nodes[usable], last[usable]
+    order = np.argsort(costs, kind="stable")
+    best = order[np.unique(nodes[order], return_index=True)[1]]
+    return nodes[best], last[best], costs[best]
+
+
+def _within(outline: Outline, points: Floats) -> Flags:
+    return contains_each(outline, points[:, 0].copy(), points[:, 1].copy())
+
+
+def _meets(outline: Outline, starts: Floats, ends: Floats) -> Flags:
+    return _within(outline, starts) | (rooms_nm(outline, starts, ends, TOUCHING_NM) < TOUCHING_NM)

@@ -1,0 +1,75 @@
+"""Positions in the spellings that mariners use."""
+
+import re
+import unicodedata
+
+from keel.errors import InputError
+from navigation.geodesy import MAX_LATITUDE, Position, wrap_lon
+
+_NUMBER = r"\d+(?:\.\d*)?|\.\d+"
+_SIGNS = str.maketrans(
+    dict.fromkeys("°º˚'\"\u2032\u2033\u2018\u2019\u201c\u201d\u00b4:()[]", " ")
+    | dict.fromkeys("\u2212\u2013", "-")
+)
+_HINT = "Write it like -29.9,31.2 or 29°54'S 31°12'E."
+
+
+def looks_like_position(text: str) -> bool:
+    plain = _plain(text)
+    return bool(re.search(r"\d", plain) and re.fullmatch(r"[-+\d\s.,;/NSEW]+", plain))
+
+
+def read_position(text: str, what: str) -> Position:
+    """Decimal degrees, latitude first; or degrees, minutes and seconds with N, S, E and W."""
+    plain = _plain(text)
+    if re.search("[NSEW]", plain):
+        leading = plain[0] in "NSEW"
+        halves = re.findall("[NSEW][^NSEW]*" if leading else "[^NSEW]*[NSEW]|[^NSEW]+$", plain)
+        halves.sort(key=lambda half: not re.search("[NS]", half))
+        halves = halves if all(re.search("[NSEW]", half) for half in halves) else []
+    else:
+        splits = (re.split(gap, plain) for gap in (r"\s*[;/]\s*", r"\s*,\s+", r"\s*,\s*", r"\s+"))
+        halves = next((split for split in splits if len(split) == 2), [])
+        # "29°54'" is half a position, and "29,9" alone is taken as written.
+        halves = [] if re.fullmatch(r"[^,;/°]*°[^,;/°]*", text) else halves
+    angles = [angle(half, letters) for half, letters in zip(halves, ("NS", "EW"), strict=False)]
+    if len(halves) != 2 or angles[0] is None or angles[1] is None:
+        raise InputError(f'{what}: "{text}" is not a position. {_HINT}')
+    return checked(angles[0], angles[1], what)
+
+
+def angle(text: str, hemispheres: str) -> float | None:
+    """One latitude ("NS") or longitude ("EW") in degrees, or None if the text is not one."""
+    plain = re.sub(r"(?<=\d),(?=\d)", ".", _plain(text).strip(" ,;/"))
+    plain = re.sub(r"(?<=\d)-(?=\d)", " ", plain)
+    letter = f"([{hemispheres}]?)"
+    numbers = rf"({_NUMBER})(?:\s+({_NUMBER}))?(?:\s+({_NUMBER}))?"
+    if len(plain) > 60 or not (
+        match := re.fullmatch(rf"{letter}\s*([-+]?){numbers}\s*{letter}", plain)
+    ):
+        return None
+    before, sign, *parts, after = match.groups()
+    parts, side = [part for part in parts if part], before + after
+    whole, point, fraction = parts[0].partition(".")
+    digits = 2 if hemispheres == "NS" else 3
+    if side and len(parts) == 1 and len(whole) == digits + 2:  # 2954.5S 03112.0E
+        parts = [whole[:digits], whole[digits:] + point + fraction]
+    if len(side + sign) > 1 or any("." in part for part in parts[:-1]):
+        return None
+    if any(float(part) >= 60 for part in parts[1:]):
+        return None
+    degrees = sum(float(part) / 60**i for i, part in enumerate(parts))
+    return -degrees if sign == "-" or side in ("S", "W") else degrees
+
+
+def checked(lat: float, lon: float, what: str) -> Position:
+    if not (abs(lat) <= MAX_LATITUDE - 1 and -180 <= lon <= 360):
+        raise InputError(
+            f"{what}: {lat:g},{lon:g} is off the chart. Latitude comes first, from -84 to 84, "
+            "then longitude, from -180 to 180."
+        )
+    return Position(lat, float(wrap_lon(lon)))
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text.translate(_SIGNS)).upper().strip()
