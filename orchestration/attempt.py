@@ -140,6 +140,6 @@ class _Fitting:
         lengths = dict(enumerate(len(space.lower) for space in problem.spaces))
         held = [(island.corridor, island.genes) for island in self._state.islands]
         held += [(champion.corridor, champion.genes) for champion in self._state.champions]
-        if any(genes.shape[-1:] != (lengths.get(corridor),) for corridor, genes in held):
+        if any(genes.size and genes.shape[-1] != lengths.get(at) for at, genes in held):
             raise MisfitError("its routes do not fit the corridor")
         return self._engine.load(problem)

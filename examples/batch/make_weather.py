@@ -1,0 +1,30 @@
+"""Writes the generated storms that the example's voyages sail in. They are not a forecast.
+
+python examples/batch/make_weather.py out/generated_weather.nc
+"""
+
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+
+from keel.files import make_folder
+from weather.storms import Storm, generate_storms, write_netcdf
+
+START = datetime(2026, 1, 5, tzinfo=UTC)
+NORTH_ATLANTIC = (0.0, 65.0, -90.0, 10.0)
+STORMS = (
+    Storm(lat=27.0, lon=-50.0, peak_h=70, wave_m=7.5, radius_nm=170, east_kn=-3, north_kn=8),
+    Storm(lat=42.0, lon=-33.0, peak_h=120, wave_m=8.0, radius_nm=190, east_kn=6, north_kn=7),
+    Storm(lat=35.0, lon=-58.0, peak_h=230, wave_m=7.0, radius_nm=180, east_kn=8, north_kn=5),
+)
+
+
+def write(path: Path) -> Path:
+    make_folder(path.parent)
+    return write_netcdf(generate_storms(STORMS, NORTH_ATLANTIC, START, days=20), path)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    print(f"Wrote generated weather to {write(Path(sys.argv[1]))}")

@@ -1,0 +1,170 @@
+"""One run over a checked list: take stock of the folder, plan what is missing, and record it."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from keel.errors import InputError
+from keel.storage import Location
+from keel.times import show_time
+from orchestration.checkpoint_store import open_checkpoints
+from orchestration.faults import is_outage
+from orchestration.jobs import Done, GivenUp, Job
+from orchestration.runner import Policy, open_runner
+from orchestration.scoreboard import Scoreboard
+from skerry.batches.ledger import kept_current, write_patiently
+from skerry.batches.result_folder import (
+    REPORT,
+    identity_of,
+    is_draft,
+    keep_or_withdraw,
+    write_folder,
+)
+from skerry.batches.row_work import Delivery, RowWork
+from skerry.batches.summary import Batch, BatchRow
+from skerry.batches.voyage_list import INDEX, SUMMARY, Listed
+from weather.forecast import Forecast
+
+log = logging.getLogger("skerry.batch")
+
+CHECKPOINTS = ".checkpoints"
+_READERS = 16
+
+
+class BatchRun:
+    def __init__(
+        self,
+        listed: Sequence[Listed],
+        forecast: Forecast,
+        folder: Location,
+        reports: bool,
+        board: Scoreboard,
+    ) -> None:
+        self._listed, self._forecast, self._folder = listed, forecast, folder
+        self._reports, self._board = reports, board
+        self._weather = forecast.record()
+        self._rows = [_unanswered(voyage) for voyage in listed]
+        self._places = {voyage.id: i for i, voyage in enumerate(listed) if voyage.request}
+
+    def carry_out(self, engine: str, policy: Policy) -> Batch:
+        self._board.expect(len(self._rows))
+        with kept_current(self._folder / SUMMARY, self._rows, policy.outage_s):
+            reused = self._take_stock()
+            to_do = [voyage for voyage, row in self._pairs() if row.status == "pending"]
+            log.info("%d to plan; %d have a result already.", len(to_do), reused)
+            with open_checkpoints(self._folder / CHECKPOINTS) as checkpoints:
+                if to_do:
+                    with open_runner(
+                        engine, board=self._board, checkpoints=checkpoints, policy=policy
+                    ) as runner:
+                        for ending in runner.run(self._jobs(to_do)):
+                            self._accept(ending)
+        done = Batch(tuple(self._rows), reused)
+        if self._reports:
+            write_patiently(self._folder / INDEX, _index(done), policy.outage_s)
+        return done
+
+    def _pairs(self) -> Iterator[tuple[Listed, BatchRow]]:
+        return zip(self._listed, self._rows, strict=True)
+
+    def _take_stock(self) -> int:
+        """Take up the results that still hold, withdraw the rest, and count the first."""
+        names = [entry.name for entry in self._folder.entries()]
+        for name in names:
+            if is_draft(name) or (name == INDEX and _is_ours(self._folder / name)):
+                (self._folder / name).remove()
+        present = {name.casefold() for name in names}
+        visited = [
+            place
+            for place, voyage in enumerate(self._listed)
+            if voyage.owns_folder and voyage.id.casefold() in present
+        ]
+        readers = ThreadPoolExecutor(_READERS if self._folder.is_remote else 1)
+        try:
+            reused = sum(readers.map(self._revisit, visited))
+        finally:
+            readers.shutdown(cancel_futures=True)
+        for row in self._rows:
+            if row.status in ("invalid", "failed"):
+                self._tell(row)
+            elif row.status != "pending":
+                self._board.conclude(row.status, reused=True)
+        return reused
+
+    def _revisit(self, place: int) -> bool:
+        voyage, row = self._listed[place], self._rows[place]
+        identity = identity_of(voyage.request, self._weather) if voyage.request else None
+        try:
+            result = keep_or_withdraw(self._folder / voyage.id, identity, self._reports)
+        except InputError as error:
+            if is_outage(error):
+                raise
+            self._rows[place] = replace(row, status="failed", reason=str(error))
+            return False
+        if result:
+            self._rows[place] = row.answered(result)
+        return result is not None
+
+    def _jobs(self, to_do: Sequence[Listed]) -> Iterator[Job[Delivery]]:
+        for voyage in to_do:
+            assert voyage.request
+            identity = identity_of(voyage.request, self._weather)
+            row, folder = self._rows[self._places[voyage.id]], self._folder / voyage.id
+            work = RowWork(row, voyage.request, self._forecast, identity, folder, self._reports)
+            yield Job(voyage.id, work, identity, voyage.request.search.islands)
+
+    def _accept(self, ending: Done[Delivery] | GivenUp[Delivery]) -> None:
+        place = self._places[ending.job.name]
+        row = self._rows[place]
+        if isinstance(ending, Done):
+            try:
+                write_folder(self._folder / row.id, ending.value[1])
+                row = ending.value[0]
+            except InputError as error:
+                row = replace(row, status="failed", reason=str(error))
+        elif ending.fault.kind == "input":
+            row = replace(row, status="invalid", reason=self._listed[place].at(ending.fault.reason))
+        else:
+            reason = f"given up after attempt {ending.attempts}: {ending.fault.reason}"
+            row = replace(row, status="failed", reason=reason)
+        self._rows[place] = row
+        self._tell(row)
+
+    def _tell(self, row: BatchRow) -> None:
+        self._board.conclude(row.status)
+        if row.status == "ok":
+            log.info("%s: ok: %.1f h, %.1f t", row.id, row.duration_h, row.fuel_t)
+        else:
+            log.warning("%s: %s: %s", row.id, row.status, row.reason)
+
+
+def _unanswered(voyage: Listed) -> BatchRow:
+    cells, request = voyage.cells, voyage.request
+    return BatchRow(
+        id=voyage.id,
+        status="pending" if request else "invalid",
+        row=voyage.row,
+        origin=cells["from"],
+        destination=cells["to"],
+        ship=request.ship.name if request else cells["ship"],
+        depart=request.depart if request else None,
+        reason="" if request else voyage.at(voyage.reason),
+    )
+
+
+def _index(done: Batch) -> bytes:
+    from skerry.report.index import IndexRow, index_page
+
+    def entry(row: BatchRow) -> IndexRow:
+        if row.arrival is None:
+            return IndexRow(row.id, row.status, reason=row.reason)
+        figures = {name: getattr(row, name) for name in ("distance_nm", "duration_h", "fuel_t")}
+        figures |= {"co2_t": row.co2_t, "arrival": show_time(row.arrival)}
+        return IndexRow(row.id, row.status, figures, row.reason, f"{row.id}/{REPORT}")
+
+    return index_page(map(entry, done.rows), caveats=done.caveats)
+
+
+def _is_ours(page: Location) -> bool:
+    return "· Skerry</title>".encode() in page.read(0, 10_000)

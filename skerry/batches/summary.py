@@ -1,0 +1,110 @@
+"""What became of each row, and `summary.csv`."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
+from typing import Literal, Self
+
+from skerry.notices import caveats
+from skerry.result import Result
+from skerry.route_files.csv_writer import FORMULA_STARTS
+
+RowStatus = Literal["ok", "late", "unsafe", "invalid", "failed", "pending"]
+
+_HEADINGS = {"origin": "from", "destination": "to"}
+
+
+@dataclass(frozen=True, slots=True)
+class BatchRow:
+    """A line of `summary.csv`. Only an ok, late or unsafe voyage has figures and a result."""
+
+    id: str
+    status: RowStatus
+    row: int  # in the voyage list
+    origin: str
+    destination: str
+    ship: str
+    depart: datetime | None = None
+    arrival: datetime | None = None
+    distance_nm: float | None = None
+    duration_h: float | None = None
+    fuel_t: float | None = None
+    co2_t: float | None = None
+    risk: float | None = None
+    saved_h: float | None = None  # against the shortest way at one setting
+    saved_fuel_t: float | None = None
+    baseline_safe: bool | None = None
+    reason: str = ""  # why it is not ok
+    warnings: str = ""  # all the result's others
+    caveats: tuple[str, ...] = ()
+
+    def answered(self, result: Result) -> Self:
+        route, saving = result.route, result.saving
+        grave = [line for line in result.warnings if line.startswith(("UNSAFE", "LATE"))]
+        return replace(
+            self,
+            status=result.status,
+            arrival=route.arrival,
+            distance_nm=round(route.distance_nm, 1),
+            duration_h=round(route.duration_h, 2),
+            fuel_t=round(route.fuel_t, 2),
+            co2_t=round(result.emissions.co2_t, 2) if result.emissions else None,
+            risk=route.risk,
+            saved_h=round(saving.hours, 2) + 0.0 if saving else None,
+            saved_fuel_t=round(saving.fuel_t, 2) + 0.0 if saving else None,
+            baseline_safe=saving.baseline_safe if saving else None,
+            reason=" ".join(grave),
+            warnings=" ".join(line for line in result.warnings if line not in grave),
+            caveats=tuple(caveats(result)),
+        )
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The rows in the list's order. `reused` of them were answered by an earlier run."""
+
+    rows: tuple[BatchRow, ...]
+    reused: int
+
+    @property
+    def ok(self) -> bool:
+        return all(row.status == "ok" for row in self.rows)
+
+    @property
+    def counts(self) -> Counter[str]:
+        """By status."""
+        return Counter(row.status for row in self.rows)
+
+    @property
+    def caveats(self) -> list[str]:
+        return list(dict.fromkeys(words for row in self.rows for words in row.caveats))
+
+
+def summary_csv(rows: Iterable[BatchRow]) -> bytes:
+    names = [field.name for field in fields(BatchRow) if field.name != "caveats"]
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(_HEADINGS.get(name, name) for name in names)
+    table.writerows([_cell(getattr(row, name)) for name in names] for row in rows)
+    return text.getvalue().encode(errors="replace")
+
+
+def printable(text: str) -> str:
+    """On one line, and without characters that would steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%dT%H:%M:%SZ}"
+    if isinstance(value, str):
+        text = printable(value)
+        return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) else text
+    return value

@@ -1,0 +1,1 @@
+"""Tables as people save them, in CSV or xlsx, and the spellings found in their cells."""
