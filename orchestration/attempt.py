@@ -14,6 +14,7 @@ from orchestration.faults import Fault, fault_of
 from orchestration.jobs import Job
 from orchestration.orchestrator import Archipelago, Barrier, Observer
 from orchestration.voyage import Outcome, Voyage, plan_voyage
+from weather.counters import counters
 from weather.forecast import Forecast
 
 log = logging.getLogger("skerry.batch")
@@ -59,6 +60,7 @@ class Attempt(Observer):
         self._order, self._engine = order, engine
         self._news = News(order.ticket)
         self._counts = dict.fromkeys(("evaluations", "migrations", "improving", "improvements"), 0)
+        self._weather_before = _weather_counts()
         self._unsent: list[bytes] = []
         self._saved_at = time.monotonic()
         self._search, self._evaluations = -1, 0
@@ -79,7 +81,11 @@ class Attempt(Observer):
 
     def news(self) -> News:
         unsent, self._unsent = self._unsent, []
-        return replace(self._news, counts=dict(self._counts), checkpoint=next(iter(unsent), None))
+        before = self._weather_before
+        counts = {name: count - before[name] for name, count in _weather_counts().items()}
+        return replace(
+            self._news, counts=counts | self._counts, checkpoint=next(iter(unsent), None)
+        )
 
     def cancel(self) -> None:
         """Stop at the next barrier."""
@@ -128,6 +134,13 @@ class Attempt(Observer):
         except MisfitError as error:
             log.warning("discarding its checkpoint: %s", error)
             return None
+
+
+def _weather_counts() -> dict[str, float]:
+    """This process's totals. It makes one attempt at a time, so their growth is that attempt's."""
+    totals = dict(vars(counters()))
+    buckets = enumerate(totals.pop("reads_by_latency"))
+    return totals | {f"reads_in_bucket_{index}": reads for index, reads in buckets}
 
 
 class _Fitting:

@@ -4,15 +4,17 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import accumulate
 
 from prometheus_client import CollectorRegistry, start_http_server
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
 from keel.errors import InputError
 from orchestration.faults import RETRIED
 from orchestration.scoreboard import ENDINGS, Score, Scoreboard
+from weather.counters import LATENCY_BUCKETS_S
 
 log = logging.getLogger("skerry.batch")
 
@@ -31,6 +33,9 @@ _COUNTS = (
     ("evaluations", "evaluations", "Routes evaluated."),
     ("migrations", "migrations", "Groups of elites sent to a neighbouring island."),
     ("improving_migrations", "improving", "Migrations that beat their target's best."),
+    ("weather_read_bytes", "bytes_read", "Weather read from stores and files."),
+    ("weather_cache_hits", "cache_hits", "Weather tiles found in memory or on the node's disk."),
+    ("weather_cache_misses", "cache_misses", "Weather tiles read from their source."),
 )
 
 
@@ -43,6 +48,8 @@ class BoardCollector(Collector):
         yield from _voyages(score, now)
         yield from _search(score, now)
         yield from _weather(score, now)
+        for name, key, about in _COUNTS:
+            yield CounterMetricFamily(f"skerry_{name}", about, score.counts[key])
 
 
 def _gauge(name: str, about: str, label: str, values: dict[str, float]) -> Metric:
@@ -93,11 +100,17 @@ def _search(score: Score, now: float) -> Iterator[Metric]:
         "epoch",
         {f"{epoch:02}": gap for epoch, gap in score.mean_gaps.items()},
     )
-    for name, key, about in _COUNTS:
-        yield CounterMetricFamily(f"skerry_{name}", about, score.counts[key])
 
 
 def _weather(score: Score, now: float) -> Iterator[Metric]:
+    bounds = [*map(str, LATENCY_BUCKETS_S), "+Inf"]
+    reads = accumulate(score.counts[f"reads_in_bucket_{index}"] for index in range(len(bounds)))
+    yield HistogramMetricFamily(
+        "skerry_weather_read_seconds",
+        "The time of each read of weather from a store or file.",
+        buckets=list(zip(bounds, reads, strict=True)),
+        sum_value=score.counts["read_seconds"],
+    )
     if score.forecast_issued_at is not None:
         yield GaugeMetricFamily(
             "skerry_forecast_age_seconds",

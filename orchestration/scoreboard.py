@@ -90,8 +90,8 @@ class Scoreboard:
             self._score.reused += reused
             self._score.progressed_at = time.time()
 
-    def set_forecast(self, issued_at: float | None) -> None:
-        self._score.forecast_issued_at = issued_at
+    def set_forecast(self, issued_h: float | None) -> None:
+        self._score.forecast_issued_at = None if issued_h is None else issued_h * 3600
 
     def set_actors(self, running: int, wanted: int, nodes: int) -> None:
         with self._lock:

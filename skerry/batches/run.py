@@ -49,6 +49,7 @@ class BatchRun:
 
     def carry_out(self, engine: str, policy: Policy) -> Batch:
         self._board.expect(len(self._rows))
+        self._board.set_forecast(self._forecast.issued_h)
         with kept_current(self._folder / SUMMARY, self._rows, policy.outage_s):
             reused = self._take_stock()
             to_do = [voyage for voyage, row in self._pairs() if row.status == "pending"]
