@@ -48,11 +48,21 @@ def print_forecast(forecast: Forecast, console: Console) -> None:
 def print_stored(run: Run, store: Store, verb: str, console: Console) -> None:
     console.print(f"{verb} run {run.name} in {store.root}")
     print_forecast(Forecast((store.root.url,), (pin([store.root], run),)), console)
-    if (newest := store.runs()[-1]) != run.name:
+    *older, newest = store.runs()
+    if newest == run.name and older and (lost := _fields(store.open(older[-1])) - _fields(run)):
+        console.print(
+            f"Warning: the run before had {labels(sorted(lost))}, and this one has not. Runs are "
+            "not merged: name all of a run's files in one ingest."
+        )
+    if newest != run.name:
         console.print(
             f"Warning: the store's newest run is still {newest}. To sail in this one, name it: "
             f"--weather {run.folder}"
         )
+
+
+def _fields(run: Run) -> set[str]:
+    return {name for layer in run.layers for name in layer.fields}
 
 
 def _rows(run: Run) -> Iterator[tuple[str, str]]:

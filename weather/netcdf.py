@@ -1,11 +1,12 @@
 """Reads NetCDF 3 and 4 through xarray, one frame at a time."""
 
 import hashlib
+import math
 import warnings
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from weather.netcdf_classic import declared_size
 from weather.netcdf_names import factor, recognise
 
 _OPTIONS: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "cache": False}
+_CHUNK_CACHE_BYTES = 800_000_000
 
 
 @dataclass(frozen=True)
@@ -176,18 +178,38 @@ def _dataset(file: WeatherFile, digest: str) -> Iterator[xr.Dataset]:
     if _digest(file) != digest:
         raise file.changed()
     path = file.path()
-
-    def opened() -> xr.Dataset:
-        with warnings.catch_warnings(action="ignore"):
-            return xr.open_dataset(path, engine="netcdf4", **_OPTIONS)
-
     try:
-        with kept_open((path, digest), opened) as data:
+        with kept_open((path, digest), partial(_opened, path)) as data:
             yield data
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError, KeyError, AttributeError) as error:
         raise _damaged(file, getattr(error, "strerror", None) or str(error)) from error
+
+
+def _opened(path: Path) -> xr.Dataset:
+    store = xr.backends.NetCDF4DataStore.open(path)  # type: ignore[no-untyped-call]
+    try:
+        _cache_chunks(store.ds)
+        with warnings.catch_warnings(action="ignore"):
+            return xr.open_dataset(store, **_OPTIONS)
+    except BaseException:
+        store.close()
+        raise
+
+
+def _cache_chunks(file: Any) -> None:
+    """Make room for all the chunks under one frame, or each is unpacked again for every step."""
+    room = _CHUNK_CACHE_BYTES
+    for name, variable in file.variables.items():
+        chunks = variable.chunking()
+        if variable.ndim > 2 and isinstance(chunks, list) and recognise(name, variable.__dict__):
+            across = [-(-size // chunk) for size, chunk in zip(variable.shape, chunks, strict=True)]
+            count = math.prod(across[-2:])
+            size = (count + 1) * math.prod(chunks) * variable.dtype.itemsize
+            if size <= room:
+                variable.set_var_chunk_cache(size, 100 * count + 1)
+                room -= size
 
 
 def _damaged(file: WeatherFile, cause: str) -> InputError:

@@ -27,6 +27,7 @@ STREAMS = {
 @pytest.fixture
 def put(s3, monkeypatch, tmp_path):
     monkeypatch.setenv("SKERRY_FETCH_ENDPOINT", s3.endpoint)
+    monkeypatch.setenv("SKERRY_WEATHER_DISK_MB", "0")
     monkeypatch.setattr("weather.fetch.cache_folder", lambda: tmp_path / "cache")
     for bucket in (NOAA, EUROPE):
         s3.client.create_bucket(Bucket=bucket, ACL="public-read")

@@ -57,9 +57,13 @@ def test_the_gulf_stream_is_ridden_north_and_avoided_south(tmp_path):
         assert route.duration_h < result.baselines["great_circle"].duration_h
         assert any("held steady" in warning for warning in result.warnings)
         assert_referee_agrees(tmp_path / "result.json", currents)
-        help_kn.append(route.distance_nm / route.duration_h - route.waypoints[0].calm_speed_kn)
-    assert help_kn[0] > 1.5
-    assert help_kn[1] > -0.6
+        sailed = (route, result.baselines["rhumb_line"])
+        help_kn.append(
+            [r.distance_nm / r.duration_h - r.waypoints[0].calm_speed_kn for r in sailed]
+        )
+    (ridden, straight_north), (avoided, straight_south) = help_kn
+    assert ridden > straight_north + 1 > 1
+    assert avoided > straight_south / 2
 
 
 def test_a_run_published_in_the_middle_of_a_voyage_is_not_mixed_in(s3, tmp_path):
@@ -110,6 +114,13 @@ def test_info_says_the_same_of_a_file_and_of_its_store(cli, tmp_path):
 def test_generated_grib_is_labelled_in_a_store(cli, tmp_path):
     assert cli("weather", "ingest", written(tmp_path / "a.grb", message()), "--store", "s")[0] == 0
     assert "GENERATED WEATHER" in cli("weather", "info", "s")[1]
+
+
+def test_waves_and_wind_ingested_apart_are_pointed_out(cli, tmp_path):
+    for variables in ({"swh": {}}, {"u10": {}, "v10": {}}):
+        path = saved(dataset(variables), tmp_path / "a.nc")
+        _, said = cli("weather", "ingest", path, "--store", "store")
+    assert "the run before had wave height" in said
 
 
 def test_an_older_run_is_pointed_out_and_can_be_pruned(cli, tmp_path):
