@@ -11,7 +11,7 @@ from keel.arrays import Indices, Singles
 from weather.coast import fill_coast
 from weather.counters import Read
 from weather.fields import Frame
-from weather.layer import Delivery, Layer, Tile, cut_tile
+from weather.layer import Asked, Delivery, Layer, Tile, cut_tile
 
 #: Above these, a wave model's low waves mean ice and not a calm.
 ICE_LIMITS = {"ice_thickness": 0.1, "ice_cover": 0.3}
@@ -43,18 +43,19 @@ class FileLayer(Layer):
         shape = (len(recipes), len(self.fields), self.grid.rows, self.grid.columns)
         return partial(_read_slice, self.fields, recipes, shape, self.crop)
 
-    def reader(self, number: int, tiles: Sequence[Tile]) -> Callable[[], Delivery]:
-        return partial(_read_tiles, self.whole_reader(number), tiles, self.tile_cells)
+    def reader(self, asked: Asked) -> Callable[[], Delivery]:
+        ((number, tiles),) = asked.items()
+        return partial(_read_tiles, self.whole_reader(number), number, tiles, self.tile_cells)
 
     def reading_bytes(self, tiles: int) -> int:
         return 4 * self.most_steps * len(self.fields) * self.grid.rows * self.grid.columns
 
 
 def _read_tiles(
-    whole: Callable[[], tuple[Singles, list[Read]]], tiles: Sequence[Tile], cells: int
+    whole: Callable[[], tuple[Singles, list[Read]]], number: int, tiles: Sequence[Tile], cells: int
 ) -> Delivery:
     frames, reads = whole()
-    return Delivery({tile: cut_tile(frames, tile, cells).copy() for tile in tiles}, reads)
+    return Delivery({(number, tile): cut_tile(frames, tile, cells).copy() for tile in tiles}, reads)
 
 
 def _read_slice(

@@ -18,15 +18,16 @@ from keel.errors import InputError
 from keel.storage import Location
 from keel.times import show_time
 from weather.file_layer import FileLayer
-from weather.layer import MEAN
+from weather.layer import MEAN, cut_tile
 from weather.run import Peak, Run, higher, peaks
-from weather.shards import Places, encode_shard
-from weather.store import FORMAT, TABLE, Store, seal, slice_folder
+from weather.shards import Places, encode_chunk, join_shard, shard_slices
+from weather.store import FORMAT, TABLE, Store, seal, shard_folder
 from weather.streaming import stream
 from weather.time_mean import TimeMean
 from weather.zarr_layout import describe
 
 Report = Callable[[str, int, int], None]  # what is being done, how much of it, out of how much
+Encoded = list[list[bytes]]  # the chunks of a slice, by row and column
 _UPLOADS = 4
 
 
@@ -41,18 +42,22 @@ def ingest(run: Run, store: Store, report: Report = lambda *_: None) -> Run:
     described, highest = [], dict[str, Peak]()
     report("Ingesting", done, total)
     for index, layer in enumerate(layers):
-        place, table = folder / f"layer{index}", []
+        place, table, waiting = folder / f"layer{index}", list[Places](), list[Encoded]()
         mean = None if layer.is_steady else TimeMean(layer, (layer.grid.rows, layer.grid.columns))
-        tasks = [partial(_copy_slice, layer, number, place) for number in range(layer.slices)]
+        tasks = [partial(_prepared, layer, number) for number in range(layer.slices)]
+        together = shard_slices(layer)
         with closing(stream(tasks, layer.reading_bytes(0))) as slices:
-            for number, (frames, places, tops) in enumerate(slices):
-                table.append(places)
-                highest, done = higher(highest, tops), done + 1
+            for number, (frames, chunks, tops) in enumerate(slices):
+                waiting.append(chunks)
+                if len(waiting) == together or number == layer.slices - 1:
+                    table += _write(waiting, together, shard_folder(place, number // together))
+                    waiting.clear()
                 if mean:
                     mean.add(number, frames)
+                highest, done = higher(highest, tops), done + 1
                 report("Ingesting", done, total)
         if mean:
-            table.append(_write_slice(layer, MEAN, mean.result(), place))
+            table += _write([_encoded(layer, mean.result(), 1)], 1, shard_folder(place, MEAN))
         described.append(_finish_layer(layer, table, place))
     if not highest:
         raise InputError(f"{', '.join(run.sources)}: every value in it is missing.")
@@ -76,23 +81,29 @@ def ingest(run: Run, store: Store, report: Report = lambda *_: None) -> Run:
     return store.open(run.name)
 
 
-def _copy_slice(
-    layer: FileLayer, number: int, place: Location
-) -> tuple[Singles, Places, dict[str, Peak]]:
+def _prepared(layer: FileLayer, number: int) -> tuple[Singles, Encoded, dict[str, Peak]]:
     frames, _ = layer.whole_reader(number)()
-    return frames, _write_slice(layer, number, frames, place), peaks(layer, number, frames)
+    return frames, _encoded(layer, frames, layer.most_steps), peaks(layer, number, frames)
 
 
-def _write_slice(layer: FileLayer, number: int, frames: Singles, place: Location) -> Places:
-    cells, steps = layer.tile_cells, 1 if number == MEAN else layer.most_steps
+def _encoded(layer: FileLayer, frames: Singles, steps: int) -> Encoded:
+    cells, (rows, columns) = layer.tile_cells, map(range, layer.tile_counts)
+    return [
+        [encode_chunk(cut_tile(frames, (row, column), cells), steps, cells) for column in columns]
+        for row in rows
+    ]
+
+
+def _write(slices: list[Encoded], together: int, folder: Location) -> list[Places]:
+    """Write a shard for each row of tiles, and say where each slice's chunks are."""
 
     def write(row: int) -> Places:
-        shard, places = encode_shard(frames[:, :, row * cells : (row + 1) * cells], steps, cells)
-        (slice_folder(place, number) / f"0/0/{row}/0").write(shard)
+        shard, places = join_shard([chunks[row] for chunks in slices], together)
+        (folder / f"0/0/{row}/0").write(shard)
         return places
 
-    with ThreadPoolExecutor(_UPLOADS if place.is_remote else 1) as pool:
-        return np.stack(list(pool.map(write, range(layer.tile_counts[0]))))
+    with ThreadPoolExecutor(_UPLOADS) as pool:
+        return list(np.stack(list(pool.map(write, range(len(slices[0])))), axis=1))
 
 
 def _finish_layer(layer: FileLayer, table: list[Places], place: Location) -> dict[str, Any]:
@@ -104,5 +115,6 @@ def _finish_layer(layer: FileLayer, table: list[Places], place: Location) -> dic
         "grid": asdict(layer.grid),
         "hours": layer.hours.tolist(),
         "tile_cells": layer.tile_cells,
+        "shard_slices": shard_slices(layer),
         "table_sha256": hashlib.sha256(packed).hexdigest(),
     }

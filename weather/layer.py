@@ -1,6 +1,6 @@
 """Fields that share a grid and time steps, cut into slices of six hours and tiles of sea."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
@@ -17,13 +17,15 @@ SLICE_H = 6
 MEAN = -1
 
 Tile = tuple[int, int]  # its row and column among tiles
+Chunk = tuple[int, Tile]  # a tile of one slice
+Asked = Mapping[int, Sequence[Tile]]  # by slice
 
 
 @dataclass
 class Delivery:
-    """Tiles of one slice, each [step, field, row, column], and what it took to get them."""
+    """Chunks, each [step, field, row, column], and what it took to get them."""
 
-    tiles: dict[Tile, Singles] = field(default_factory=dict)
+    chunks: dict[Chunk, Singles] = field(default_factory=dict)
     reads: list[Read] = field(default_factory=list)
     shared: int = 0  # how many were on this node's disk already
 
@@ -39,13 +41,19 @@ class Layer:
     hours: Floats
     tile_cells: int
 
-    def reader(self, number: int, tiles: Sequence[Tile]) -> Callable[[], Delivery]:
-        """A task that reads tiles of one slice. It pickles small, to run on any Dask worker."""
+    @property
+    def slices_together(self) -> int:
+        """How many successive slices one task reads."""
+        return 1
+
+    def reader(self, asked: Asked) -> Callable[[], Delivery]:
+        """A task that reads slices that lie together. It pickles small, for any Dask worker."""
         raise NotImplementedError
 
     def reading_bytes(self, tiles: int) -> int:
         """About the most memory that such a task needs."""
-        return 4 * self.most_steps * len(self.fields) * self.tile_cells**2 * tiles
+        steps = self.most_steps * self.slices_together
+        return 4 * steps * len(self.fields) * self.tile_cells**2 * tiles
 
     @property
     def is_steady(self) -> bool:

@@ -113,19 +113,23 @@ def _streamed(layer: Layer, asked: dict[int, list[Tile]]) -> Iterator[tuple[int,
     averaged = [] if layer.keeps_mean else asked.get(MEAN, [])
     needed = {n: sorted({*asked.get(n, ()), *averaged}) for n in range(layer.slices)}
     needed[MEAN] = asked.get(MEAN, []) if layer.keeps_mean else []
-    needed = {number: tiles for number, tiles in needed.items() if tiles}
-    tasks = [layer.reader(number, tiles) for number, tiles in needed.items()]
+    groups: dict[int, dict[int, list[Tile]]] = {}
+    for number in filter(needed.get, needed):
+        groups.setdefault(number // layer.slices_together, {})[number] = needed[number]
+    tasks = [layer.reader(group) for group in groups.values()]
     task_bytes = layer.reading_bytes(max(map(len, needed.values())))
     means: dict[Tile, TimeMean] = {}
     with closing(stream(tasks, task_bytes, settings.dask_scheduler())) as deliveries:
-        for number, delivery in zip(needed, deliveries, strict=True):
-            count(delivery.reads, delivery.shared, len(delivery.tiles) - delivery.shared)
-            for tile in averaged:
+        for group, delivery in zip(groups.values(), deliveries, strict=True):
+            chunks = delivery.chunks
+            count(delivery.reads, delivery.shared, len(chunks) - delivery.shared)
+            for number, tile in product(group, averaged):
                 if tile not in means:
-                    means[tile] = TimeMean(layer, delivery.tiles[tile].shape[2:])
-                means[tile].add(number, delivery.tiles[tile])
-            for tile in asked.get(number, ()):
-                yield number, tile, delivery.tiles[tile]
+                    means[tile] = TimeMean(layer, chunks[number, tile].shape[2:])
+                means[tile].add(number, chunks[number, tile])
+            for number in group:
+                for tile in asked.get(number, ()):
+                    yield number, tile, chunks[number, tile]
     for tile, mean in means.items():
         yield MEAN, tile, mean.result()
 

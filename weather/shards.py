@@ -1,14 +1,15 @@
-"""Zarr 3 shards: one object for a slice and a row of tiles, one chunk in it for each tile.
+"""Zarr 3 shards: one object for a few slices and a row of tiles.
 
-Neighbouring tiles lie side by side, so one ranged request reads all that a corridor needs from a
-row. Chunks are read here and not through Zarr, which would take a lost one for its fill value.
+Each tile's slices lie together, and next to its neighbours', so one ranged request reads a day of
+a corridor's width. Chunks are read here and not through Zarr, which would take a lost one for its
+fill value.
 """
 
+import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -20,62 +21,76 @@ from keel.errors import InputError
 from keel.storage import Location, MissingError
 from weather import settings
 from weather.counters import Read
-from weather.layer import Delivery, Tile
+from weather.layer import Chunk, Delivery, Layer
 from weather.shelf import Shelf
 
 BLOSC = {"cname": "zstd", "clevel": 1, "blocksize": 0}
 _COMPRESSOR, _CHECKSUM = Blosc(shuffle=Blosc.SHUFFLE, **BLOSC), CRC32C()
+_SHARDS_BYTES = 400_000_000
+_ABSENT = 2**64 - 1
 
 Places = NDArray[np.uint32]  # [..., (offset, length, checksum)]
 
 
-def encode_shard(band: Singles, steps: int, cells: int) -> tuple[bytes, Places]:
-    """`band` is [step, field, row, column]; its chunks are padded with NaN to a whole shape."""
-    chunks = []
-    for first in range(0, band.shape[3], cells):
-        tile = band[..., first : first + cells]
-        whole = np.full((steps, band.shape[1], cells, cells), np.nan, "<f4")
-        whole[tuple(map(slice, tile.shape))] = tile
-        chunks.append(bytes(_CHECKSUM.encode(_COMPRESSOR.encode(whole))))
-    lengths = np.array([len(chunk) for chunk in chunks])
-    checksums = [int.from_bytes(chunk[-4:], "little") for chunk in chunks]
+def shard_slices(layer: Layer) -> int:
+    """A day of them, or fewer if an ingest could not hold so many."""
+    return max(min(4, _SHARDS_BYTES // layer.reading_bytes(math.prod(layer.tile_counts))), 1)
+
+
+def encode_chunk(tile: Singles, steps: int, cells: int) -> bytes:
+    """`tile` is [step, field, row, column], and is padded with NaN to the whole shape."""
+    whole = np.full((steps, tile.shape[1], cells, cells), np.nan, "<f4")
+    whole[tuple(map(slice, tile.shape))] = tile
+    return bytes(_CHECKSUM.encode(_COMPRESSOR.encode(whole)))
+
+
+def join_shard(chunks: Sequence[Sequence[bytes]], slices: int) -> tuple[bytes, Places]:
+    """`chunks` is [slice][column], and may stop short of the shard's number of `slices`."""
+    ordered = [chunk for column in zip(*chunks, strict=True) for chunk in column]
+    lengths = np.array([len(chunk) for chunk in ordered])
+    checksums = [int.from_bytes(chunk[-4:], "little") for chunk in ordered]
     places = np.column_stack([lengths.cumsum() - lengths, lengths, checksums])
-    index = bytes(_CHECKSUM.encode(places[:, :2].astype("<u8").tobytes()))
-    return b"".join([*chunks, index]), places.astype(np.uint32)
+    places = places.reshape(-1, len(chunks), 3).swapaxes(0, 1)
+    index = np.full((slices, places.shape[1], 2), _ABSENT, "<u8")
+    index[: len(chunks)] = places[..., :2]
+    return b"".join([*ordered, _CHECKSUM.encode(index.tobytes())]), places.astype(np.uint32)
 
 
 @dataclass(frozen=True)
-class SliceReader:
-    """Reads tiles of one slice, and checks each against the checksum that its run lists."""
+class ShardReader:
+    """Reads chunks of one group of slices, and checks each against the checksum its run lists."""
 
     folder: Location
-    key: str  # names the slice's content in this node's cache
-    shape: tuple[int, int, int, int]  # of the slice: steps, fields, rows, columns
+    key: str  # names the layer's content in this node's cache
+    steps: dict[int, int]  # in each slice
+    shape: tuple[int, int, int]  # of the layer: fields, rows, columns
     cells: int
-    places: dict[Tile, list[int]]
+    places: dict[Chunk, list[int]]
 
     def __call__(self) -> Delivery:
         delivery = Delivery()
         shelf = Shelf("weather-chunks-1", settings.disk_limit_bytes())
         is_shared = self.folder.is_remote and shelf.limit_bytes > 0
-        for tile in self.places if is_shared else ():
-            chunk = shelf.get(self._name(tile))
-            if chunk and (values := self._decoded(tile, chunk)) is not None:
-                delivery.tiles[tile] = values
-        delivery.shared = len(delivery.tiles)
-        fetched: dict[Tile, bytes] = {}
-        for run in _side_by_side(sorted(self.places.keys() - delivery.tiles.keys())):
+        for chunk in self.places if is_shared else ():
+            data = shelf.get(self._name(chunk))
+            if data and (values := self._decoded(chunk, data)) is not None:
+                delivery.chunks[chunk] = values
+        delivery.shared = len(delivery.chunks)
+        fetched: dict[Chunk, bytes] = {}
+        for run in _side_by_side(self.places.keys() - delivery.chunks.keys()):
             fetched |= self._fetch(run, delivery)
         if is_shared and fetched:
             with suppress(OSError):  # a full disk must not stop a voyage
-                shelf.put({self._name(tile): [chunk] for tile, chunk in fetched.items()})
+                shelf.put({self._name(chunk): [data] for chunk, data in fetched.items()})
         return delivery
 
-    def _name(self, tile: Tile) -> str:
-        return f"{self.key}.{tile[0]}.{tile[1]}"
+    def _name(self, chunk: Chunk) -> str:
+        number, (row, column) = chunk
+        return f"{self.key}.{number}.{row}.{column}"
 
-    def _fetch(self, run: Sequence[Tile], delivery: Delivery) -> dict[Tile, bytes]:
-        shard = self.folder / f"0/0/{run[0][0]}/0"
+    def _fetch(self, run: Sequence[Chunk], delivery: Delivery) -> dict[Chunk, bytes]:
+        _, (row, _) = run[0]
+        shard = self.folder / f"0/0/{row}/0"
         start, stop = self.places[run[0]][0], sum(self.places[run[-1]][:2])
         for _ in range(2):  # damage may have happened on the way
             began = time.perf_counter()
@@ -84,33 +99,38 @@ class SliceReader:
             except MissingError as error:
                 raise _lost(shard, "is missing, so its run was pruned or is damaged") from error
             delivery.reads.append(Read(len(data), time.perf_counter() - began))
-            chunks = {}
-            for tile in run:
-                offset, length, _checksum = self.places[tile]
-                chunks[tile] = data[offset - start : offset - start + length]
-                if (values := self._decoded(tile, chunks[tile])) is None:
+            found = {}
+            for chunk in run:
+                offset, length, _checksum = self.places[chunk]
+                found[chunk] = data[offset - start : offset - start + length]
+                if (values := self._decoded(chunk, found[chunk])) is None:
                     break
-                delivery.tiles[tile] = values
+                delivery.chunks[chunk] = values
             else:
-                return chunks
+                return found
         raise _lost(shard, "is corrupt")
 
-    def _decoded(self, tile: Tile, chunk: bytes) -> Singles | None:
-        _, length, checksum = self.places[tile]
-        if len(chunk) != length or int.from_bytes(chunk[-4:], "little") != checksum:
+    def _decoded(self, chunk: Chunk, data: bytes) -> Singles | None:
+        _, length, checksum = self.places[chunk]
+        if len(data) != length or int.from_bytes(data[-4:], "little") != checksum:
             return None
         try:
-            plain: Any = _COMPRESSOR.decode(_CHECKSUM.decode(chunk))
+            plain: Any = _COMPRESSOR.decode(_CHECKSUM.decode(data))
         except (RuntimeError, ValueError):
             return None
-        steps, fields, rows, columns = self.shape
-        whole = np.frombuffer(plain, "<f4").reshape(-1, fields, self.cells, self.cells)
-        return whole[:steps, :, : rows - tile[0] * self.cells, : columns - tile[1] * self.cells]
+        (number, (row, column)), (fields, rows, columns), cells = chunk, self.shape, self.cells
+        whole = np.frombuffer(plain, "<f4").reshape(-1, fields, cells, cells)
+        return whole[: self.steps[number], :, : rows - row * cells, : columns - column * cells]
 
 
-def _side_by_side(tiles: Sequence[Tile]) -> Iterator[list[Tile]]:
-    for _, run in groupby(enumerate(tiles), lambda item: (item[1][0], item[1][1] - item[0])):
-        yield [tile for _, tile in run]
+def _side_by_side(chunks: Iterable[Chunk]) -> list[list[Chunk]]:
+    """Runs of chunks from neighbouring tiles of one row, in the order that they are stored."""
+    runs: list[list[Chunk]] = []
+    for (row, column), number in sorted((tile, number) for number, tile in chunks):
+        if not runs or runs[-1][-1][1] not in ((row, column), (row, column - 1)):
+            runs.append([])
+        runs[-1].append((number, (row, column)))
+    return runs
 
 
 def _lost(shard: Location, cause: str) -> InputError:

@@ -10,7 +10,7 @@ import json
 import re
 import time
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -20,7 +20,7 @@ import numpy as np
 from keel.errors import InputError
 from keel.storage import Entry, Location, MissingError
 from weather.grid import Grid
-from weather.layer import MEAN, Delivery, Layer, Tile
+from weather.layer import MEAN, Asked, Delivery, Layer
 from weather.run import Run
 
 FORMAT = 1
@@ -36,6 +36,11 @@ class StoredLayer(Layer):
 
     folder: Location
     table_digest: str
+    shard_slices: int
+
+    @property
+    def slices_together(self) -> int:
+        return self.shard_slices
 
     @cached_property
     def _table(self) -> Any:
@@ -51,21 +56,22 @@ class StoredLayer(Layer):
             raise InputError(f"{file}: is corrupt. Ingest the run again.")
         return np.frombuffer(zlib.decompress(data), "<u4").reshape(-1, *self.tile_counts, 3)
 
-    def reader(self, number: int, tiles: Sequence[Tile]) -> Callable[[], Delivery]:
-        from weather.shards import SliceReader
+    def reader(self, asked: Asked) -> Callable[[], Delivery]:
+        from weather.shards import ShardReader
 
-        steps = 1 if number == MEAN else len(self.steps(number))
-        return SliceReader(
-            slice_folder(self.folder, number),
-            f"{self.table_digest[:32]}.{number}",
-            (steps, len(self.fields), self.grid.rows, self.grid.columns),
+        return ShardReader(
+            shard_folder(self.folder, next(iter(asked)) // self.shard_slices),
+            self.table_digest[:32],
+            {number: 1 if number == MEAN else len(self.steps(number)) for number in asked},
+            (len(self.fields), self.grid.rows, self.grid.columns),
             self.tile_cells,
-            {tile: self._table[number][tile].tolist() for tile in tiles},
+            {(n, tile): self._table[n][tile].tolist() for n in asked for tile in asked[n]},
         )
 
 
-def slice_folder(layer_folder: Location, number: int) -> Location:
-    return layer_folder / ("mean/c/0" if number == MEAN else f"slices/c/{number}")
+def shard_folder(layer_folder: Location, group: int) -> Location:
+    """Where the shards of a group of slices lie. The mean is a group of its own."""
+    return layer_folder / ("mean/c/0" if group == MEAN else f"slices/c/{group}")
 
 
 def seal(manifest: dict[str, Any]) -> str:
@@ -144,6 +150,7 @@ class Store:
                 item["tile_cells"],
                 folder / f"layer{index}",
                 item["table_sha256"],
+                item["shard_slices"],
             )
             for index, item in enumerate(manifest["layers"])
         )

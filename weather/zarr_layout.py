@@ -10,7 +10,7 @@ from zarr.storage import MemoryStore
 
 from weather.fields import UNITS
 from weather.layer import Layer
-from weather.shards import BLOSC
+from weather.shards import BLOSC, shard_slices
 
 
 def describe(layers: list[Layer], attributes: dict[str, Any]) -> dict[str, bytes]:
@@ -50,13 +50,14 @@ def _sharded(
     group: zarr.Group, name: str, layer: Layer, times: tuple[int, ...], axes: tuple[str, str]
 ) -> None:
     cells, leading = layer.tile_cells, (1, times[1], len(layer.fields))
+    slices = shard_slices(layer) if name == "slices" else 1
     blosc: dict[str, Any] = {"shuffle": "shuffle", "typesize": 4, **BLOSC}
     group.create_array(
         name,
         shape=(*times, len(layer.fields), layer.grid.rows, layer.grid.columns),
         dtype="<f4",
         chunks=(*leading, cells, cells),
-        shards=(*leading, cells, cells * layer.tile_counts[1]),
+        shards=(slices, *leading[1:], cells, cells * layer.tile_counts[1]),
         compressors=[BloscCodec(**blosc), Crc32cCodec()],
         fill_value=np.nan,
         dimension_names=(*axes, "field", "lat", "lon"),

@@ -31,7 +31,7 @@ def test_files_a_store_and_s3_give_the_same_route(cli, s3, tmp_path):
     files, results = swindian(), []
     for store in ("store", f"{s3.url}/weather"):
         assert cli("weather", "ingest", *files, "--store", store)[0] == 0
-    faults = [s3.inject(kind, 2, "/c/", every=5) for kind in (503, "drop")]
+    faults = [s3.inject(kind, 2, "/c/", every=3) for kind in (503, "drop")]
     for weather in (files, "store", f"{s3.url}/weather"):
         TILES.clear()
         voyage = ("-29.95,31.25", "-20.1,57.35", "2016-03-01T12:00Z", weather)
@@ -70,7 +70,7 @@ def test_a_run_published_in_the_middle_of_a_voyage_is_not_mixed_in(s3, tmp_path)
     old, new = storm_file(tmp_path / "old.nc", 4), storm_file(tmp_path / "new.nc", 9)
     first, expected = stored(s3.url, old), skerry.route(*PACIFIC, old)
     TILES.clear()
-    publishing = s3.inject(lambda: stored(s3.url, new), matching=f"{first.name}/layer0/slices/c/2")
+    publishing = s3.inject(lambda: stored(s3.url, new), matching=f"{first.name}/layer0/slices/c/1")
     result = skerry.route(*PACIFIC, s3.url)
     assert publishing.fired
     assert open_forecast([s3.url]).fingerprint == open_forecast([new]).fingerprint
@@ -79,7 +79,7 @@ def test_a_run_published_in_the_middle_of_a_voyage_is_not_mixed_in(s3, tmp_path)
 
 def test_a_lost_chunk_stops_a_voyage(cli, tmp_path):
     run = stored(tmp_path / "store", storm_file(tmp_path / "a.nc", 9))
-    shutil.rmtree(f"{run.folder}/layer0/slices/c/1")
+    shutil.rmtree(f"{run.folder}/layer0/slices/c/0")
     TILES.clear()
     places = ("--from", PACIFIC[0], "--to", PACIFIC[1], "--depart", START.isoformat())
     status, said = cli("route", *places, "--weather", "store")

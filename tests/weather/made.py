@@ -60,7 +60,7 @@ def field(forecast, name):
     tiles = [(row, column) for row in range(rows) for column in range(columns)]
     values = np.empty((len(layer.hours), layer.grid.rows, layer.grid.columns), np.float32)
     for number in range(layer.slices):
-        for (row, column), tile in layer.reader(number, tiles)().tiles.items():
+        for (_, (row, column)), tile in layer.reader({number: tiles})().chunks.items():
             place = np.s_[row * size : (row + 1) * size], np.s_[column * size : (column + 1) * size]
             values[(layer.steps(number), *place)] = tile[:, layer.fields.index(name)]
     close_files()

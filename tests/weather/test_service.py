@@ -83,12 +83,14 @@ def test_a_window_reads_only_its_tiles_and_slices_and_only_once(on_s3, s3):
     before = counters()
     on_s3.window(region(-10, 0, 70, 140, 7, 11))
     shards = [request for request in s3.requests if "/c/" in request[1]]
-    assert sorted(request[1].partition("/c/")[2] for request in shards) == [
-        "1/0/0/1/0",
-        "2/0/0/1/0",
-    ]
-    assert change(before) == [sum(request[3] for request in shards), 2, 0, 4]
-    assert sum(counters().reads_by_latency) - sum(before.reads_by_latency) == 2
+    ((_, path, _, size),) = shards
+    assert path.endswith("slices/c/0/0/0/1/0")
+    assert (
+        size
+        < s3.client.head_object(Bucket=s3.bucket, Key=path.split("/", 2)[2])["ContentLength"] / 3
+    )
+    assert change(before) == [size, 1, 0, 4]
+    assert sum(counters().reads_by_latency) - sum(before.reads_by_latency) == 1
     before = counters()
     on_s3.window(region(-9, 0, 71, 140, 7, 11))
     assert change(before) == [0, 0, 4, 0]
@@ -128,27 +130,27 @@ def test_voyages_may_cut_windows_at_once(world):
 
 
 def test_busy_answers_and_dropped_connections_change_nothing(world, on_s3, s3):
-    faults = [s3.inject(kind, 2, "/c/", every=3) for kind in (503, "drop", "cut")]
+    faults = [s3.inject(kind, 2, "/c/", every=2) for kind in (503, "drop", "cut")]
     assert bits(cold_window(on_s3)) == bits(cold_window(open_forecast([world[0]])))
     assert [fault.fired for fault in faults] == [2, 2, 2]
 
 
 def test_a_deleted_chunk_is_never_calm_water(on_s3, s3):
-    (key,) = (key for key in s3.keys() if key.endswith("slices/c/2/0/0/1/0"))  # noqa: SIM118
+    (key,) = (key for key in s3.keys() if key.endswith("slices/c/0/0/0/1/0"))  # noqa: SIM118
     s3.client.delete_object(Bucket=s3.bucket, Key=key)
-    with pytest.raises(InputError, match=r"slices/c/2/0/0/1/0: .* is missing"):
+    with pytest.raises(InputError, match=r"slices/c/0/0/0/1/0: .* is missing"):
         on_s3.window(ATLANTIC)
 
 
 @pytest.mark.parametrize("damage", ["flip", "cut", "swap", "table", "manifest"])
 def test_damage_is_noticed_and_mended_by_ingesting_again(world, tmp_path, damage):
     store = shutil.copytree(world[1], tmp_path / "store")
-    name = {"table": "chunks.bin", "manifest": "published/*"}.get(damage, "slices/c/2/0/0/1/0")
+    name = {"table": "chunks.bin", "manifest": "published/*"}.get(damage, "slices/c/0/0/0/1/0")
     (path,) = store.rglob(name)
     data = path.read_bytes()
     spoilt = {
         "cut": data[:100],
-        "swap": next(store.rglob("slices/c/3/0/0/1/0")).read_bytes(),
+        "swap": next(store.rglob("slices/c/0/0/0/0/0")).read_bytes(),
         "manifest": data.replace(b'"south": -80', b'"south": -70'),
     }
     path.write_bytes(spoilt.get(damage, data[:60] + bytes([data[60] ^ 1]) + data[61:]))
@@ -186,6 +188,6 @@ def test_the_service_runs_on_a_distributed_cluster(world, on_s3, monkeypatch):
         for forecast in sources:
             tasks, before = cluster.scheduler.n_tasks, counters()
             assert bits(cold_window(forecast, ATLANTIC)) == expected
-            assert cluster.scheduler.n_tasks - tasks >= 5
+            assert cluster.scheduler.n_tasks - tasks >= 3
             assert change(before)[0] > 0
         streaming._clients.popitem()[1].close()

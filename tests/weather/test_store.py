@@ -30,14 +30,14 @@ def issue(tmp_path):
 
 
 def test_xarray_opens_a_run_and_finds_every_step(tmp_path):
-    hours = [4, 5, 6, 7, 8, 11, 14]
+    hours = [4, 5, 6, 7, 8, 11, 14, 20, 26, 32]
     data = dataset({"swh": {}, "mwp": (8, {})}, hours, lon=np.arange(-160.0, -100))
     run = stored(tmp_path / "store", saved(data, tmp_path / "a.nc"))
     layer = xr.open_zarr(run.folder.url, group="layer0", consolidated=False)
     assert layer.attrs["fields"] == ["wave_height", "wave_period"]
     assert layer.slices.encoding["chunks"] == (1, 4, 2, 32, 32)
     real = layer.time.notnull().values
-    assert real.sum(axis=1).tolist() == [2, 4, 1]
+    assert real.sum(axis=1).tolist() == [2, 4, 1, 1, 1, 1]
     assert np.array_equal(layer.time.values[real], data.time)
     assert np.array_equal(layer.slices.values[real][:, 0], data.swh)
     assert (layer["mean"].values[0, 0, 1] == 8).all()
