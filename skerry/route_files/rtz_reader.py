@@ -97,13 +97,13 @@ def _schedule(root: Element, ids: list[str | None]) -> tuple[list[Entries], tupl
     if len(filled) > 1:
         name = label(schedule.get("name") or schedule.get("id"))
         notes.append(f'The file has {len(filled)} schedules. The first, "{name}", is used.')
-    if len(set(ids)) < len(ids):
-        return [[] for _ in ids], ("The schedule is ignored: the waypoints' ids are not unique.",)
     by_id: dict[str | None, Entries] = {}
     for element in elements:
         by_id.setdefault(_id(element.get("waypointId")), []).append(element)
-    if strays := len(by_id.keys() - set(ids)):
-        notes.append(f"The schedule names {strays} waypoint(s) that the route lacks. Check it.")
+    # Programs that renumber a route's waypoints can leave the schedule of the route it came from.
+    if by_id.keys() - set(ids) or len(set(ids)) < len(ids):
+        stale = "The file's schedule is ignored: its waypoint ids do not match the route's."
+        return [[] for _ in ids], (stale,)
     return [by_id.get(key, []) for key in ids], tuple(notes)
 
 

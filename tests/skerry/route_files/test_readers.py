@@ -59,6 +59,11 @@ def test_rtz_legs_defaults_and_schedule_describe_the_way_into_a_waypoint(read):
     assert first.time == datetime(2020, 1, 1, tzinfo=UTC)
 
 
+def test_the_schedule_of_another_route_is_ignored(read):
+    file = read(RTZ.replace('waypointId="7"', 'waypointId="8"'))
+    assert file.points[0].ground_speed_kn is None and "ignored" in file.notes[0]
+
+
 def test_rtz_1_0_spells_its_schedule_and_stay_in_its_own_way(read):
     old = RTZ.replace("scheduleElement", "sheduleElement").replace("P1DT30M", "02:15:00")
     assert read(old).points[1].wait_h == 2.25
@@ -103,6 +108,11 @@ def test_files_as_people_save_them_read_like_clean_ones(read, content):
 )
 def test_each_way_of_holding_a_line_is_read(read, content):
     assert [(p.lat, p.lon) for p in read(content).points] == [(-29.5, 31.25), (-30, 40)]
+
+
+def test_names_in_an_unknown_code_page_come_with_a_warning(read):
+    assert "not UTF-8" in read(CSV.encode("cp1252")).notes[0]
+    assert not read(CSV.encode("utf-16")).notes and not read(CSV).notes
 
 
 def test_a_line_cut_at_the_180th_meridian_is_joined(read):
