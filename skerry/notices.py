@@ -19,12 +19,24 @@ _PILOTAGE = {"approach": "pilotage", "canal": "canal"}
 CHECK_IT = "Check the route on official charts before use"
 
 
+def unforecast(result: Result) -> list[str]:
+    """Which of waves and wind the weather lacks. They are sailed as zero, and no real sea is so."""
+    routes = (result.route, *result.baselines.values())
+    highest = {
+        "waves": max(route.max_wave_m for route in routes),
+        "wind": max(route.max_wind_ms for route in routes),
+    }
+    return [name for name, value in highest.items() if value == 0]
+
+
 def caveats(result: Result) -> list[str]:
     """The ways in which a result's inputs are not the real thing."""
     weather, ship = result.inputs.get("weather", {}), result.inputs.get("ship", {})
+    calm, lacking = weather.get("sources") == ["calm"], unforecast(result)
     found = {
         "Generated weather, not a forecast": weather.get("generated"),
-        "Calm sea assumed, no forecast": weather.get("sources") == ["calm"],
+        "Calm sea assumed, no forecast": calm,
+        f"No {' or '.join(lacking)} in the forecast": lacking and not calm,
         "Illustrative ship": ship.get("illustrative"),
         "Runs past the forecast's end": result.route.flagged("past_forecast"),
     }
@@ -43,6 +55,11 @@ def leg_notes(leg: Waypoint) -> list[str]:
     if leg.leg in _PILOTAGE:
         notes.append(f"{_PILOTAGE[leg.leg]}: land not checked")
     return notes
+
+
+def unsafe_notes(leg: Waypoint) -> list[str]:
+    """What makes a leg unsafe, if anything does."""
+    return [n.removeprefix("UNSAFE: ") for n in leg_notes(leg) if n.startswith("UNSAFE")]
 
 
 def ship_name(result: Result) -> str:

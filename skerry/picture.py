@@ -1,6 +1,7 @@
 """A map of a result: coast, waves and routes, as a PNG."""
 
 import io
+from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,15 +18,12 @@ from navigation.sailing import Sea
 from navigation.sea_state import sample_weather
 from navigation.shoreline import shore_rings
 from skerry.result import Result, Route
-from skerry.summary import BASELINE_NAMES, remark
+from skerry.summary import remark
+from skerry.verdict_words import compared_routes
 
 _ASPECT = 1.6
 _ALARM = "#b3001b"
-_STYLES = {
-    "shortest": ("#d55e00", "--"),
-    "great_circle": ("#7b3294", ":"),
-    "rhumb_line": ("#555555", "-."),
-}
+_STYLES = (("#d55e00", "--"), ("#7b3294", ":"), ("#555555", "-."), ("#00775c", (0, (2, 2))))
 
 Frame = tuple[float, float, float, float]  # west, east, south and north in the plane, in degrees
 
@@ -34,13 +32,13 @@ def draw_map(result: Result, sea: Sea) -> bytes:
     figure = Figure((11, 7.8), dpi=130, layout="constrained")
     axes = figure.add_subplot(facecolor="#eef3f6")
     x, y = _track(result.route)
-    frame = _frame(x, y)
-    handles = axes.plot(x, y, color="black", linewidth=2.2, zorder=6, label="Route")
+    (own, _), *others = compared_routes(result).items()
+    frame = _frame(*np.hstack([(x, y), *(_track(other) for _, other in others[:1])]))
+    handles = axes.plot(x, y, color="black", linewidth=2.2, zorder=6, label=own)
     corners = _track(result.route, np.inf)
     axes.plot(*corners, "o", color="black", markerfacecolor="white", markersize=3.5, zorder=7)
-    for name, baseline in result.baselines.items():
-        colour, dashes = _STYLES.get(name, ("#555555", "--"))
-        label = f"{BASELINE_NAMES.get(name, name)} ({remark(baseline)})"
+    for (name, baseline), (colour, dashes) in zip(others, cycle(_STYLES)):
+        label = f"{name} ({remark(baseline)})"
         handles += axes.plot(
             *_track(baseline), color=colour, linestyle=dashes, label=label, zorder=5
         )

@@ -50,7 +50,8 @@ def along_the_voyage(tracks: Mapping[str, Track], sea: Sea) -> list[Chart]:
     ]
     speeds = {"Over the ground": listed(over_ground, 2), "Engine setting": listed(setting, 2)}
     return [
-        *(weather if len(sea.window.layers) else []),
+        # A field that the forecast lacks would be drawn as a calm.
+        *(chart for chart in weather if any(any(line["y"]) for line in chart["series"])),
         _chart("Speed", "kn", speeds, styles=(0, 3), least_range=2, **timed),
         _chart("Course", "° true", {"Course": listed(course, 1)}, least_range=10, **timed),
     ]

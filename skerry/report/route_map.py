@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from navigation.sailing import Sea
-from skerry.notices import leg_notes
+from skerry.notices import leg_notes, unsafe_notes
 from skerry.report.coast import coast_near
 from skerry.report.packing import listed
 from skerry.report.tracks import Track
@@ -72,7 +72,7 @@ def _drawn(label: str, track: Track, leading: bool) -> dict[str, Any]:
                 f"{clock(point.time)} UTC",
                 *(leg_notes(point) if number < len(points) else ()),
             ],
-            "unsafe": any(note.startswith("UNSAFE") for note in leg_notes(point)),
+            "unsafe": bool(unsafe_notes(point)),
             "unforecast": "past_forecast" in point.flags,
         }
         for number, (index, point) in enumerate(zip(track.arrivals, points, strict=True), 1)
@@ -80,7 +80,7 @@ def _drawn(label: str, track: Track, leading: bool) -> dict[str, Any]:
     return {
         "label": label,
         "hours": listed(track.hours, 4),
-        "lat": listed(track.lat, 5),
-        "lon": listed(track.lon, 5),
+        "lat": listed(track.lat, 6),
+        "lon": listed(track.lon, 6),
         "waypoints": waypoints if leading else [],
     }

@@ -4,22 +4,22 @@ from pathlib import PurePath
 from typing import Any
 
 from navigation.sailing import Sea
-from skerry.notices import caveats, ground_speeds_kn, leg_notes, ship_name
+from skerry.notices import caveats, ground_speeds_kn, leg_notes, ship_name, unforecast
 from skerry.report import charts
 from skerry.report.page import render
 from skerry.report.route_map import line_style, route_map
 from skerry.report.tracks import track_of
 from skerry.report.wording import position
 from skerry.result import Result
-from skerry.summary import cost_sentence, emissions_sentence, remark, saving_sentence
-from skerry.verdict_words import compared_routes, verdict
+from skerry.summary import remark
+from skerry.verdict_words import accounts, advice_of, compared_routes, verdict
 
 
 def voyage_report(result: Result, sea: Sea) -> bytes:
     route, routes = result.route, compared_routes(result)
     tracks = {label: track_of(compared, sea) for label, compared in routes.items()}
     profiles = charts.along_the_voyage(tracks, sea)
-    asked = result.model_dump(mode="json", include={"trade_off", "departures", "advice"})
+    asked = result.model_dump(mode="json", include={"trade_off", "departures"})
     trade_off, departures = asked.get("trade_off") or [], asked.get("departures") or []
     ends = route.waypoints[0], route.waypoints[-1]
     return render(
@@ -30,14 +30,16 @@ def voyage_report(result: Result, sea: Sea) -> bytes:
         ship=ship_name(result),
         verdict=verdict(result),
         caveats=caveats(result),
-        advice=asked.get("advice"),
+        lacking=unforecast(result),
+        advice=advice_of(result),
         saving=_saving(result),
-        sentences=_sentences(result),
+        sentences=accounts(result),
         compared=[
             (label, compared, remark(compared), line_style(index))
             for index, (label, compared) in enumerate(routes.items())
         ],
-        map=route_map(tracks, sea) | {"opensAt": charts.worst_moment_h(profiles)},
+        map=route_map(tracks, None if len(unforecast(result)) == 2 else sea)
+        | {"opensAt": charts.worst_moment_h(profiles)},
         profiles=profiles,
         legs=[
             (leg, speed_kn, leg_notes(leg))
@@ -64,12 +66,3 @@ def _saving(result: Result) -> dict[str, Any] | None:
     elif result.inputs["minimise"] == "cost" and result.cost and saving.cost is not None:
         amount, own, unit = saving.cost, result.cost.total, ""
     return {"amount": amount, "unit": unit, "share": amount / max(own + amount, 1e-12)}
-
-
-def _sentences(result: Result) -> list[str]:
-    sentences = (
-        saving_sentence(result),
-        result.cost and cost_sentence(result.cost),
-        result.emissions and emissions_sentence(result.emissions),
-    )
-    return [sentence for sentence in sentences if sentence]

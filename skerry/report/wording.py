@@ -1,6 +1,6 @@
 """Figures as a navigator writes them."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from skerry.result import Waypoint
 
@@ -16,10 +16,9 @@ def _angle(value: float, digits: int, hemispheres: str) -> str:
 
 
 def clock(time: datetime | str, year: bool = False) -> str:
-    """UTC to the nearest minute."""
+    """UTC to the minute, as a clock shows it."""
     moment = datetime.fromisoformat(time) if isinstance(time, str) else time
     moment = moment.astimezone(UTC) if moment.tzinfo else moment
-    moment += timedelta(seconds=30)
     return f"{moment.day} {moment:%b}{f' {moment.year}' * year} {moment:%H:%M}"
 
 

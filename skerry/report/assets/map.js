@@ -1,8 +1,8 @@
 "use strict";
 
-/** Hours since 1970 as UTC, to the nearest minute. */
+/** Hours since 1970 as UTC, to the minute. */
 function showTime(hours) {
-  const [, day, month, , clock] = new Date(hours * 3.6e6 + 3e4).toUTCString().split(" ");
+  const [, day, month, , clock] = new Date(hours * 3.6e6 + 500).toUTCString().split(" ");
   return `${Number(day)} ${month} ${clock.slice(0, 5)}`;
 }
 
@@ -36,14 +36,14 @@ function showTime(hours) {
   }
   fit();
 
-  /** A canvas that covers the view and is painted anew whenever that changes. */
-  function sheet(name, zIndex, paint) {
-    const pane = map.createPane(name), canvas = L.DomUtil.create("canvas", "sheet-of-map", pane);
+  /** An element that covers the view and is painted anew whenever that changes. */
+  function sheet(name, zIndex, tag, paint) {
+    const pane = map.createPane(name), cover = L.DomUtil.create(tag, "sheet-of-map", pane);
     pane.style.zIndex = zIndex;
     function repaint() {
-      ({ x: canvas.width, y: canvas.height } = map.getSize());
-      L.DomUtil.setPosition(canvas, map.containerPointToLayerPoint([0, 0]));
-      if (canvas.width && canvas.height) paint(canvas.getContext("2d"));
+      const { x, y } = map.getSize();
+      L.DomUtil.setPosition(cover, map.containerPointToLayerPoint([0, 0]));
+      if (x && y) paint(cover, x, y);
     }
     map.on("moveend resize", repaint);
     return repaint;
@@ -67,13 +67,14 @@ function showTime(hours) {
     }
     map.createPane("land").style.zIndex = 300;
     L.polygon(rings, {
-      renderer: L.canvas({ pane: "land", padding: 0.5 }), interactive: false, smoothFactor: 0.4,
+      renderer: L.svg({ pane: "land", padding: 0.5 }), interactive: false, smoothFactor: 0.4,
       color: "#9a8f72", weight: 0.7, fillColor: "#efe7d0", fillOpacity: 1, fillRule: "nonzero",
     }).addTo(map);
   }
 
-  function paintGraticule(context) {
-    const view = map.getBounds(), { width, height } = context.canvas;
+  /** As SVG, since a clear canvas prints white over what lies beneath it. */
+  function paintGraticule(cover, width, height) {
+    const view = map.getBounds(), shapes = [];
     const wanted = ((view.getEast() - view.getWest()) * 90) / width;
     const step = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1200, 1800].find(m => m / 60 >= wanted) ?? 3600;
     function label(minutes, letters) {
@@ -83,24 +84,24 @@ function showTime(hours) {
     function* ticks(low, high) {
       for (let m = Math.ceil((low * 60) / step) * step; m <= high * 60; m += step) yield m;
     }
-    context.font = "11px system-ui, sans-serif";
-    const rule = (...box) => { context.fillStyle = "#0b22391c"; context.fillRect(...box); };
-    const write = (...text) => { context.fillStyle = "#3c4f66"; context.fillText(...text); };
+    const rule = (x, y, across, down) => shapes.push(`<path d="M${x + 0.5} ${y + 0.5}l${across} ${down}"/>`);
+    const write = (text, x, y) => shapes.push(`<text x="${x}" y="${y}">${text}</text>`);
     for (const minutes of ticks(view.getWest(), view.getEast())) {
       const { x } = map.latLngToContainerPoint([0, minutes / 60]);
-      rule(x, 0, 1, height);
-      if (x > 44) write(label(((((minutes + 10800) % 21600) + 21600) % 21600) - 10800, "EW"), x + 4, 13);
+      rule(x, 0, 0, height);
+      if (x > 44 && x < width - 56) write(label(((((minutes + 10800) % 21600) + 21600) % 21600) - 10800, "EW"), x + 4, 13);
     }
     for (const minutes of ticks(Math.max(view.getSouth(), -80), Math.min(view.getNorth(), 80))) {
       const { y } = map.latLngToContainerPoint([minutes / 60, 0]);
-      rule(0, y, width, 1);
+      rule(0, y, width, 0);
       if (y > 92) write(label(minutes, "NS"), 5, y - 4);
     }
+    cover.innerHTML = `<svg class="graticule" width="${width}" height="${height}">${shapes.join("")}</svg>`;
   }
 
   function drawTrack(track) {
     const group = L.layerGroup().addTo(map), leading = track.waypoints.length > 0;
-    const line = (points, style) => L.polyline(points, { interactive: false, ...style }).addTo(group);
+    const line = (points, style) => L.polyline(points, { interactive: false, smoothFactor: 1.5, ...style }).addTo(group);
     const legs = flag => track.waypoints.slice(0, -1).flatMap((waypoint, i) =>
       waypoint[flag] ? [track.points.slice(waypoint.at, track.waypoints[i + 1].at + 1)] : []);
     line(track.points, { color: "#fff", weight: leading ? 6 : 4, opacity: 0.7 });
@@ -109,12 +110,13 @@ function showTime(hours) {
       line(legs("unsafe"), { color: "#e03c00", weight: 10, lineCap: "butt" });
     }
     line(track.points, { color: track.colour, weight: leading ? 3 : 2, dashArray: track.dashes.join(" "), lineCap: "butt" });
-    track.waypoints.forEach((waypoint, i) => {
-      const end = i === 0 || i === track.waypoints.length - 1;
+    const ends = [track.waypoints[0], track.waypoints.at(-1)];
+    for (const waypoint of leading ? [...track.waypoints.slice(1, -1), ...ends] : []) {
+      const end = ends.includes(waypoint);
       L.circleMarker(track.points[waypoint.at], {
         radius: end ? 5 : 2.6, color: track.colour, weight: end ? 2.5 : 1.2, fillColor: "#fff", fillOpacity: 1,
       }).bindTooltip(element("div", waypoint.text.join("\n"))).addTo(group);
-    });
+    }
     if (leading && data.tracks.filter(other => other.waypoints.length).length === 1) nameEnds(track, group);
     const size = leading ? 26 : 19;
     track.ship = L.marker(track.points[0], {
@@ -131,12 +133,22 @@ function showTime(hours) {
   function nameEnds(track, group) {
     const northwards = track.lat.at(-1) > track.lat[0];
     for (const [index, word, above] of [[0, "Departure", !northwards], [-1, "Arrival", northwards]]) {
-      const name = track.waypoints.at(index).name ?? word;
-      L.tooltip({ permanent: true, className: "end", direction: above ? "top" : "bottom", offset: [0, above ? -8 : 8] })
+      const name = track.waypoints.at(index).name?.replace(/ \([A-Z0-9]{5}\)$/, "") ?? word;
+      const label = L.tooltip({ permanent: true, className: "end", direction: above ? "top" : "bottom", offset: [0, above ? -8 : 8] })
         .setLatLng(track.points.at(index))
         .setContent(element("span", name.length > 24 ? `${name.slice(0, 23)}…` : name))
         .addTo(group);
+      keepInView(label);
+      map.on("moveend", () => keepInView(label));
     }
+  }
+
+  /** Slide a label sideways where the map's edge would cut it, while its place is on the map. */
+  function keepInView(label) {
+    const box = label.getElement(), { x } = map.latLngToContainerPoint(label.getLatLng());
+    const half = box.offsetWidth / 2 + 4, width = map.getSize().x;
+    const shift = x < 0 || x > width ? 0 : Math.max(half - x, 0) + Math.min(width - half - x, 0);
+    box.style.translate = `${shift}px`;
   }
 
   function stroke(colour, width, dashes = []) {
@@ -171,7 +183,8 @@ function showTime(hours) {
 
   const weather = data.weather && new WeatherPainter(data.weather, await unpack(data.weather.moves));
   const field = () => Number(byId("field").value);
-  const paintWeather = weather && sheet("weather", 250, context => weather.paint(context, map, field()));
+  const paintWeather = weather && sheet("weather", 250, "canvas", (canvas, width, height) =>
+    weather.paint(Object.assign(canvas, { width, height }).getContext("2d"), map, field()));
 
   function showScale() {
     const { step, colours } = weather.bands(field());
@@ -206,7 +219,7 @@ function showTime(hours) {
   }
 
   await drawCoast(data.coast);
-  sheet("graticule", 350, paintGraticule)();
+  sheet("graticule", 350, "div", paintGraticule)();
   for (const track of [...data.tracks].reverse()) listTrack(track, drawTrack(track));
   listFlag("unsafe", "#e03c00", "Unsafe leg");
   listFlag("unforecast", "#f0b429", "Past the forecast");

@@ -80,6 +80,13 @@ def test_a_pacific_crossing_is_in_one_piece_and_fits_a_phone(browser, saved):
         assert page.evaluate(HATCHED_PIXELS) == 0
 
 
+def test_a_forecast_without_wind_does_not_look_calm(browser, saved):
+    with opened(browser, saved(voyage_report(*sailed()))) as page:
+        assert "Wind could not be checked" in page.inner_text("#verdict")
+        assert "Wind speed" not in page.inner_text("#profiles")
+        assert set(page.locator("[data-heading^=Wind]").all_inner_texts()) == {"\N{EN DASH}"}
+
+
 def test_names_stay_text(browser, saved):
     report = voyage_report(*sailed(names=AWKWARD, ship_name=AWKWARD[2]))
     with opened(browser, saved(report)) as page:

@@ -1,0 +1,1 @@
+"""Routes that exist already: evaluating one, improving it, and replanning it under way."""

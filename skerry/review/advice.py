@@ -1,0 +1,63 @@
+"""Whether to keep a plan or to change it for another."""
+
+from typing import Literal
+
+from islands.goal import Rank
+from skerry.result import Record, Route
+
+#: Between two plans that are both unsafe or both late, a smaller difference is only noise.
+_CLEARLY = 0.05
+
+
+class Advice(Record):
+    """`gain_percent` is what the best route found saves on the old one, in what is minimised."""
+
+    change: bool
+    reason: Literal["safety", "deadline", "gain", "small_gain", "none_better"]
+    gain_percent: float
+    threshold_percent: float
+    text: str = ""
+
+
+def advise(old: Rank, new: Rank, threshold_percent: float) -> Advice:
+    """No gain buys safety or the deadline, and no threshold stands in the way of either."""
+    gain = 100 * (old.cost - new.cost) / max(old.cost, 1e-12)
+    figures = {"gain_percent": round(gain, 3), "threshold_percent": threshold_percent}
+    for reason, before, after in (
+        ("safety", old.blocked_legs, new.blocked_legs),
+        ("safety", old.exposure, new.exposure),
+        ("deadline", old.late_h, new.late_h),
+    ):
+        if after < (1 - _CLEARLY) * before:
+            return Advice.model_validate({"change": True, "reason": reason, **figures})
+        if after > before:
+            return Advice(change=False, reason="none_better", **figures)
+    if gain > threshold_percent:
+        return Advice(change=True, reason="gain", **figures)
+    return Advice(change=False, reason="small_gain" if gain >= 0.005 else "none_better", **figures)
+
+
+def worded(advice: Advice, old: Route, new: Route, minimise: str, old_name: str) -> Advice:
+    """The same advice, with the sentence that a master reads."""
+    hours, fuel_t = new.duration_h - old.duration_h, new.fuel_t - old.fuel_t
+    when = f"{abs(hours):,.1f} h {'later' if hours > 0 else 'sooner'}"
+    effect = (
+        f"The new one arrives {when if abs(hours) >= 0.05 else 'at the same time'} and burns "
+        f"{abs(fuel_t):,.1f} t {'more' if fuel_t > 0 else 'less'}."
+    )
+    gain = f"{advice.gain_percent:.2f}% in {minimise}"
+    texts = {
+        "safety": f"Change the route: the {old_name} one is not safe. {effect}",
+        "deadline": f"Change the route: the {old_name} one misses the deadline. {effect}",
+        "gain": f"Change the route, to save {gain}. {effect}",
+        "small_gain": (
+            f"Keep the {old_name} route. A change would save {gain}, and the threshold is "
+            f"{advice.threshold_percent:g}%."
+        ),
+        "none_better": f"Keep the {old_name} route: none better was found.",
+    }
+    text = texts[advice.reason]
+    if not (new if advice.change else old).safe:
+        shown = "a less dangerous one" if advice.reason == "safety" else "the best attempt"
+        text = f"The {old_name} route is not safe, and no safe one was found. This is {shown}."
+    return advice.model_copy(update={"text": text})

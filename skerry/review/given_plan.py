@@ -1,0 +1,161 @@
+"""Turns a route file into a plan that a ship can sail."""
+
+from dataclasses import replace
+from datetime import timedelta
+from itertools import pairwise
+
+import numpy as np
+
+from keel.errors import InputError
+from navigation.chart import Chart
+from navigation.geodesy import Position, geodesic_nm, great_circle, leg_lengths_nm
+from navigation.ship import Ship
+from navigation.way import Mark, Plan, Way
+from skerry.port_file import gazetteer
+from skerry.review.pilotage import with_leg_kinds
+from skerry.review.terms import Terms
+from skerry.route_files.model import Point, RouteFile
+from skerry.verdict import name_legs
+
+MAX_DISTANCE_NM = 50_000
+LEAST_SPEED_KN = 0.5
+#: A great circle is sailed as rhumb legs of this length, or a sixteenth of it where land is near.
+_ARC_NM, _FINER, _NEAR_NM = 100.0, 16, 3.0
+_INLAND_NM = 10.0
+
+
+def given_plan(file: RouteFile, terms: Terms, speed_kn: float | None) -> tuple[Plan, list[str]]:
+    """The plan, and what a user should know about its speeds."""
+    ship, chart = terms.ship, terms.chart
+    if speed_kn is not None and not ship.slowest_kn <= speed_kn <= ship.fastest_kn:
+        raise InputError(
+            f"speed: {speed_kn:g} kn is outside the range of {ship.name}. Give one from "
+            f"{ship.slowest_kn:g} to {ship.fastest_kn:g} kn."
+        )
+    points = _distinct(file.points)
+    _require_plausible(points, chart, file.source)
+    marks, speeds, waits, origins = [], [], [], set()
+    for here, there in pairwise(points):
+        speed, origin = _speed_kn(here, there, ship, speed_kn)
+        between = _arc(chart, here, there) if here.great_circle else []
+        marks += [Mark(here.lat, here.lon, here.leg, name=here.name), *between]
+        speeds += [speed] * (1 + len(between))
+        waits += [here.wait_h] + [0.0] * len(between)
+        origins.add(origin)
+    marks.append(Mark(points[-1].lat, points[-1].lon, name=points[-1].name))
+    plan = Plan(Way(tuple(marks)), np.array(speeds), np.array(waits))
+    plan = with_leg_kinds(chart, gazetteer(terms.options.ports), plan)
+    if len(plan.way.marks) != len(file.points):
+        plan = replace(plan, way=_numbered(plan.way, file.points))
+    notes = _speed_notes(plan, ship, origins)
+    if "setting" in origins and file.ship_name not in (None, " ".join(ship.name.split())):
+        notes.append(
+            f"The file's speeds were planned for {file.ship_name}, and she is sailed here as "
+            f"{ship.name}. Name the right ship with --ship."
+        )
+    speeds_kn = np.clip(plan.calm_speed_kn, LEAST_SPEED_KN, ship.fastest_kn)
+    return replace(plan, calm_speed_kn=speeds_kn), [*file.notes, *notes]
+
+
+def _distinct(points: tuple[Point, ...]) -> list[Point]:
+    """A waypoint that is repeated becomes one, at which she waits for as long as the times say."""
+    kept = [points[0]]
+    for point in points[1:]:
+        last = kept[-1]
+        if (point.lat, point.lon) != (last.lat, last.lon):
+            kept.append(point)
+            continue
+        timed_h = (point.time - last.time) / timedelta(hours=1) if point.time and last.time else 0
+        wait_h = max(last.wait_h, timed_h) + point.wait_h
+        kept[-1] = replace(point, name=last.name or point.name, time=last.time, wait_h=wait_h)
+    return kept
+
+
+def _require_plausible(points: list[Point], chart: Chart, source: str) -> None:
+    lat, lon = np.array([(point.lat, point.lon) for point in points]).T
+    if (distance_nm := leg_lengths_nm(lat, lon).sum()) > MAX_DISTANCE_NM:
+        raise InputError(
+            f"{source}: is {distance_nm:,.0f} nm long, and the limit is {MAX_DISTANCE_NM:,} nm. "
+            "Check the order of its waypoints, or split it."
+        )
+    room_nm = chart.leg_clearances_nm(np.repeat(lat, 2), np.repeat(lon, 2), _INLAND_NM)[::2]
+    inland = chart.on_land(lat, lon) & (room_nm >= _INLAND_NM)
+    if inland.mean() > 0.7 and (np.abs(lon) < 84).all() and chart.on_land(lon, lat).mean() < 0.3:
+        point = points[int(inland.argmax())]
+        raise InputError(
+            f"{point.place}: latitude {point.lat:g} and longitude {point.lon:g} lie far inland, as "
+            "most of the route does, and at sea if swapped. Exchange them."
+        )
+
+
+def _speed_kn(here: Point, there: Point, ship: Ship, asked_kn: float | None) -> tuple[float, str]:
+    """A leg's setting, and where it came from."""
+    own, origin = here.calm_speed_kn, "setting"
+    if own is None:
+        own, origin = here.ground_speed_kn or _timed_kn(here, there), "schedule"
+    if own is None:
+        own, origin = min(here.most_speed_kn or np.inf, ship.fastest_kn), "default"
+    piloted = here.leg != "open" or own < ship.slowest_kn
+    if asked_kn is None or (piloted and own < asked_kn):
+        return own, origin
+    return asked_kn, "asked"
+
+
+def _timed_kn(here: Point, there: Point) -> float | None:
+    if here.time is None or there.time is None:
+        return None
+    hours = (there.time - here.time) / timedelta(hours=1) - here.wait_h
+    distance_nm = float(leg_lengths_nm([here.lat, there.lat], [here.lon, there.lon])[0])
+    if here.great_circle:
+        distance_nm = geodesic_nm(Position(here.lat, here.lon), Position(there.lat, there.lon))
+    return distance_nm / hours if hours > 0 else None
+
+
+def _arc(chart: Chart, here: Point, there: Point) -> list[Mark]:
+    """The waypoints that a great circle needs between its ends."""
+    ends = Position(here.lat, here.lon), Position(there.lat, there.lon)
+    lat, lon = great_circle(*ends, _ARC_NM / _FINER)
+    near = chart.leg_clearances_nm(lat, lon, _NEAR_NM) < _NEAR_NM
+    arcs = np.arange(len(near)) * -(-len(near) // _FINER) // len(near)
+    kept = np.isin(arcs, arcs[near]) | (np.diff(arcs, prepend=0) > 0)
+    return [Mark(float(lat[i]), float(lon[i])) for i in np.flatnonzero(kept) if i]
+
+
+def _numbered(way: Way, points: tuple[Point, ...]) -> Way:
+    """Where waypoints have been added, the file's own can still be told by their names."""
+    numbers: dict[tuple[float, float], list[int]] = {}
+    for number, point in enumerate(points, 1):
+        numbers.setdefault((point.lat, point.lon), []).append(number)
+    marks = [
+        replace(mark, name=mark.name or f"WP {own.pop(0)}")
+        if (own := numbers.get((mark.lat, mark.lon)))
+        else mark
+        for mark in way.marks
+    ]
+    return replace(way, marks=tuple(marks))
+
+
+def _speed_notes(plan: Plan, ship: Ship, origins: set[str]) -> list[str]:
+    notes = []
+    if "schedule" in origins:
+        notes.append(
+            "The file's speeds over the ground are taken as engine settings, so the weather "
+            "changes its times."
+        )
+    if "default" in origins:
+        notes.append(
+            f"Legs with no speed in the file are sailed at {ship.fastest_kn:g} kn, or at their "
+            "speed limit. Set another with --speed."
+        )
+    if fast := (np.flatnonzero(plan.calm_speed_kn > ship.fastest_kn + 1e-6) + 1).tolist():
+        notes.append(
+            f"The file asks for more than the ship's {ship.fastest_kn:g} kn on {name_legs(fast)}, "
+            "which she sails at that."
+        )
+    slow = (plan.calm_speed_kn < ship.slowest_kn - 1e-6) & plan.way.open_legs
+    if slow.any():
+        notes.append(
+            f"On {name_legs((np.flatnonzero(slow) + 1).tolist())} she is slower than her fuel "
+            f"table's {ship.slowest_kn:g} kn, and the fuel is estimated by the cube law."
+        )
+    return notes
