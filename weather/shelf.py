@@ -41,7 +41,7 @@ class Shelf:
         return None
 
     def put(self, items: Mapping[str, Iterable[bytes]], durable: bool = False) -> None:
-        """Store each file whole or not at all. These are spared even if they pass the limit."""
+        """Store each file whole or not at all. Durable ones stay even if they pass the limit."""
         folder, size = self.folder, 0
         folder.mkdir(parents=True, exist_ok=True)
         for key, pieces in items.items():
@@ -61,7 +61,7 @@ class Shelf:
             except (OSError, ValueError):
                 total = self.limit_bytes + 1
             if total > self.limit_bytes:
-                total = self._trim(set(items))
+                total = self._trim(set(items) if durable else set())
             (folder / ".size").write_text(str(total))
 
     def _trim(self, spared: set[str]) -> int:
