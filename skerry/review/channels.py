@@ -12,7 +12,7 @@ from keel.errors import InputError
 from navigation.approach import Stop, exits_from
 from navigation.geodesy import Position, geodesic_nm, latitude, mercator_y, scale_nm, to_mercator
 from navigation.named_waters import Line, fairways, passages
-from navigation.ports import Gazetteer
+from navigation.ports import Gazetteer, Port
 from navigation.restrictions import Restrictions
 from navigation.shoreline import shore_rings
 from navigation.way import Way
@@ -21,7 +21,7 @@ from skerry.review.stretches import Stretch
 #: A true track may lie this far from a channel as Skerry has it, but not across an island there.
 CHANNEL_NM, _TRACK_NM = 1.0, 0.06
 #: A route that ends this near to a port ends in it.
-PORT_NM = 1.5
+_PORT_NM = 1.5
 _RIVER_NM = 3.0  # a shorter way from a port to the water is a mere line across the quay
 _ISLAND_POINTS = 3000
 
@@ -58,6 +58,11 @@ def channel_stretches(way: Way, ports: Gazetteer) -> list[tuple[Stretch, str | N
                     )
                     found.append(((leg + min(shares), leg + max(shares)), channel.canal))
     return found
+
+
+def port_at(place: Position, ports: Gazetteer) -> Port | None:
+    port = ports.nearest(place)
+    return port if geodesic_nm(port.position, place) <= _PORT_NM else None
 
 
 def passages_by_leg(way: Way) -> dict[str, list[int]]:
@@ -103,7 +108,7 @@ def _of_ports(way: Way, ports: Gazetteer) -> Iterator[Channel]:
     first, *inner, last = (Position(mark.lat, mark.lon) for mark in way.marks)
     known = {_rounded(port.position) for port in ports.ports}
     stops = {place for place in inner if _rounded(place) in known}
-    stops |= {e for e in (first, last) if geodesic_nm(ports.nearest(e).position, e) <= PORT_NM}
+    stops |= {end for end in (first, last) if port_at(end, ports)}
     return filter(None, map(_to_water, sorted(stops)))
 
 

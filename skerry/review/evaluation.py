@@ -8,7 +8,7 @@ from pathlib import Path
 from islands.strategy import Search
 from keel.errors import InputError
 from keel.times import from_epoch_hours, parse_time
-from navigation.geodesy import Position, geodesic_nm
+from navigation.geodesy import Position
 from navigation.sailing import Sea
 from navigation.ship import Ship
 from navigation.way import Plan
@@ -22,7 +22,7 @@ from skerry.port_file import gazetteer
 from skerry.progress import progress_bar
 from skerry.request import Objective, Source
 from skerry.result import Result
-from skerry.review.channels import PORT_NM
+from skerry.review.channels import port_at
 from skerry.review.earlier import standing_terms
 from skerry.review.folders import output_folder
 from skerry.review.given_plan import given_plan
@@ -34,7 +34,7 @@ from skerry.route_files.model import RouteFile
 from skerry.route_files.reading import read_route
 from weather.forecast import Forecast
 
-_LEAST_GAIN_PERCENT = 0.01
+_LEAST_GAIN_PERCENT = 0.05
 
 
 def evaluate(
@@ -115,8 +115,8 @@ def _require_cover(forecast: Forecast, file: RouteFile, depart_h: float) -> None
 
 def _countries(file: RouteFile, terms: Terms) -> Countries:
     def country(end: Position) -> str | None:
-        port = gazetteer(terms.options.ports).nearest(end)
-        return port.country_code if geodesic_nm(port.position, end) <= PORT_NM else None
+        port = port_at(end, gazetteer(terms.options.ports))
+        return port.country_code if port else None
 
     first, last = (Position(end.lat, end.lon) for end in (file.points[0], file.points[-1]))
     return country(first), country(last)

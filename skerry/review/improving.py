@@ -11,6 +11,9 @@ from orchestration.voyage import Outcome, Voyage, plan_voyage
 from skerry.review.holding import open_water
 from skerry.review.terms import Terms
 
+#: A corridor has a gate at every waypoint, and a recorded track has too many to search among.
+_MOST_GATES = 200
+
 
 def other_ways(terms: Terms, way: Way) -> tuple[tuple[Way, ...], str]:
     """The ways by sea between a way's held ends, with those ends, or else why there are none."""
@@ -46,7 +49,8 @@ def search_from(
     """Most islands search about the plan, if it is navigable, and the rest about `others`."""
     way, chart = plan.way, terms.chart
     blocked = (chart.legs_on_land(way.lat, way.lon) & way.open_legs) | terms.barred(way)
-    ways = others if blocked.any() else (way, *others)
+    dense = sum(mark.speed_kn is None for mark in way.marks) > _MOST_GATES
+    ways = others if blocked.any() or dense else (way, *others)
     voyage = Voyage(ways, chart, terms.ship, terms.depart_h, terms.goal, terms.search, (plan,))
     observer.stage("engine")
     with open_engine(engine_name, terms.search.islands) as engine:

@@ -10,14 +10,14 @@ import numpy as np
 
 from keel.arrays import Flags
 from navigation.chart import Chart
+from navigation.geodesy import Position
 from navigation.ports import Gazetteer
 from navigation.way import LegKind, Plan, Way
-from skerry.review.berths import harbour_stretches
-from skerry.review.channels import channel_stretches, passages_by_leg
+from skerry.review.berths import BERTH_NM, harbour_stretches
+from skerry.review.channels import channel_stretches, passages_by_leg, port_at
 from skerry.review.stretches import Stretch, backwards, divided, positions
 
-_SHELTER_NM = 12.0  # a route that starts farther from land than this starts in no port
-_COASTAL_NM = 30.0  # nor is a leg that stays farther out than this an approach
+_COASTAL_NM = 30.0  # a leg that stays farther from land than this is no approach
 _OVER_SHOALS_NM = 100.0  # the longest approach that is believed to have a channel through shoals
 _SPARE_NM = 5.0  # a leg is divided only if more than this of it is open water
 
@@ -36,7 +36,7 @@ def with_leg_kinds(chart: Chart, ports: Gazetteer, plan: Plan) -> Plan:
         plan = divided(plan, cuts)
         way, excuses = plan.way, _excuses(chart, ports, plan.way)
     on_land, blocked = chart.legs_on_land(way.lat, way.lon), _blocked(chart, way)
-    believed = _believed(chart, way, blocked) & ~on_land
+    believed = _believed(chart, ports, way, blocked) & ~on_land
     marks = []
     for leg, mark in enumerate(way.marks[:-1]):
         own = _on_leg(excuses, leg)
@@ -90,7 +90,7 @@ def _cuts(chart: Chart, way: Way, excuses: Excuses) -> list[float]:
     return cuts
 
 
-def _believed(chart: Chart, way: Way, blocked: Flags) -> Flags:
+def _believed(chart: Chart, ports: Gazetteer, way: Way, blocked: Flags) -> Flags:
     """The legs that the file calls approaches, where that is plausible."""
     said = np.array([mark.leg == "approach" for mark in way.marks[:-1]])
     room_nm = chart.leg_clearances_nm(way.lat, way.lon, _COASTAL_NM)
@@ -98,6 +98,7 @@ def _believed(chart: Chart, way: Way, blocked: Flags) -> Flags:
     from_end_nm = np.minimum(along_nm[1:], along_nm[-1] - along_nm[:-1])
     believed = said & (room_nm < _COASTAL_NM) & (~blocked | (from_end_nm < _OVER_SHOALS_NM))
     # A wait before a first leg that is an approach is spent in port, out of the weather.
-    start_nm = chart.leg_clearances_nm(way.lat[[0, 0]], way.lon[[0, 0]], _SHELTER_NM)[0]
-    believed[0] &= start_nm < _SHELTER_NM
+    start_nm = chart.leg_clearances_nm(way.lat[[0, 0]], way.lon[[0, 0]], BERTH_NM)[0]
+    if believed[0] and start_nm >= BERTH_NM:
+        believed[0] = port_at(Position(way.lat[0], way.lon[0]), ports) is not None
     return np.asarray(believed)

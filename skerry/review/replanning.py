@@ -15,12 +15,13 @@ from navigation.geodesy import Position
 from navigation.pacing import paced
 from navigation.passage import Passage
 from navigation.ship import Ship
-from navigation.way import Plan
+from navigation.way import Mark, Plan, Way
 from orchestration.engine import EngineName
 from orchestration.voyage import require_cover
 from skerry.outputs import write_outputs
 from skerry.places import Place, parse_position
 from skerry.planning import open_weather
+from skerry.port_file import gazetteer
 from skerry.progress import progress_bar
 from skerry.request import Source
 from skerry.result import Result
@@ -32,6 +33,7 @@ from skerry.review.given_plan import given_plan
 from skerry.review.holding import PILOTAGE_NM, held
 from skerry.review.improving import other_ways, search_from
 from skerry.review.judging import judged
+from skerry.review.pilotage import with_leg_kinds
 from skerry.review.rejoining import AT_NM, rest_of
 from skerry.review.terms import Terms
 from skerry.route_files.json_reader import from_result
@@ -125,6 +127,8 @@ def _rest(terms: Terms, old: Result, file: RouteFile, here: Position) -> tuple[P
     rest, off_nm = rest_of(whole, np.interp(starts_nm, along_nm, leaves_h), here, terms.depart_h)
     if rest.way.distance_nm < AT_NM:
         raise InputError(f"position: {here} is the destination, so there is nothing left to plan.")
+    if off_nm > AT_NM and rest.way.marks[0].leg != "open":
+        rest = _with_own_first_leg(terms, whole.way.marks[0], rest)
     if rest.way.marks[0].leg == "open" and terms.chart.on_land(*here)[0]:
         raise InputError(f"position: {here} is on land. Give the ship's own, latitude first.")
     notes = []
@@ -134,6 +138,19 @@ def _rest(terms: Terms, old: Result, file: RouteFile, here: Position) -> tuple[P
         planned = show_time(old.route.waypoints[0].time)
         notes.append(f"The time given is before the old route's departure, {planned}.")
     return replace(rest, way=replace(rest.way, passages=tuple(passages_by_leg(rest.way)))), notes
+
+
+def _with_own_first_leg(terms: Terms, origin: Mark, rest: Plan) -> Plan:
+    """Off the track, the way back to it is pilotage only on its own merits."""
+    first, *others = rest.way.marks
+    sailed = Way((Mark(origin.lat, origin.lon), first, *others)).at_speed(1.0)
+    marks = with_leg_kinds(terms.chart, gazetteer(terms.options.ports), sailed).way.marks
+    places = [(mark.lat, mark.lon) for mark in marks]
+    start = places.index((first.lat, first.lon), 1)
+    back = marks[start : places.index((others[0].lat, others[0].lon), start)]
+    if all(mark.leg != "open" for mark in back):
+        return rest
+    return replace(rest, way=Way((replace(first, leg="open"), *others)))
 
 
 def _was_given(old: Result) -> bool:

@@ -71,10 +71,22 @@ def test_polar_waters_are_closed_until_they_are_opened(tmp_path):
 def test_a_ship_in_the_canal_keeps_its_track_and_speed(through_suez):
     planned = through_suez[0]
     here = [waypoint for waypoint in planned.route.waypoints if waypoint.leg == "canal"][3]
-    rest = replan(planned, (here.lat, here.lon), here.time, "calm", threshold_percent=0)
+    rest = replan(planned, (here.lat, here.lon + 0.003), here.time, "calm", threshold_percent=0)
     first = rest.route.waypoints[0]
     assert rest.status == "ok" and (first.leg, first.calm_speed_kn) == ("canal", here.calm_speed_kn)
     assert abs(rest.route.arrival - planned.route.arrival) < timedelta(hours=0.5)
+
+
+def test_the_way_back_to_a_pilotage_leg_may_not_cross_an_island(tmp_path):
+    """The old track passes east of Christiansø, and the ship is behind the island."""
+    (tmp_path / "r.csv").write_text(
+        "lat,lon,leg\n55.2,15.3,open\n55.31,15.199,approach\n55.335,15.199,open\n55.6,15.3,open"
+    )
+    old = evaluate(tmp_path / "r.csv", START, "calm")
+    assert old.status == "ok" and old.route.waypoints[1].leg == "approach"
+    rest = replan(old, (55.316, 15.187), START, "calm")
+    kept = rest.baselines.get("old", rest.route)
+    assert kept.flagged("over_land") == [1]
 
 
 def test_a_replan_keeps_out_of_no_go_areas_and_passes_the_via_points_ahead(tmp_path):
