@@ -11,10 +11,11 @@ from keel.errors import InputError
 from navigation.chart import TOUCHING_NM
 from navigation.geodesy import Position
 from navigation.inland_water import LONGEST_OVERLAND_NM, by_great_lake, way_to_sea
-from navigation.named_waters import FAIRWAY, SHALLOWS, WATER
+from navigation.named_waters import FAIRWAY, SHALLOWS, WATER, on_ship_river
 from navigation.outline import Outline, contains_each
 from navigation.restrictions import Restrictions
-from navigation.roadmap import MEASURED_NM, beside, on_sphere, roadmap
+from navigation.roadmap import MEASURED_NM, Roadmap, beside, on_sphere
+from navigation.roadmap_detours import roadmap_for
 from navigation.shoreline import land
 from navigation.sounding import SHALLOW_FACTOR, Soundings, nearest_water, sound, squeezes, unit_nm
 from navigation.track import Track, in_plane, rooms_nm
@@ -23,8 +24,7 @@ from navigation.track import Track, in_plane, rooms_nm
 _QUAY_NM = 1.0
 #: A port this near to a canal or a fairway lies on it, or farther if no other water is nearer.
 _ON_BANK_NM, _NEAR_BANK_NM = 0.8, 3.5
-#: Tried in turn, as (the most points, the least room).
-_SOUNDINGS = ((700, 0.3), (3_000, 0.12), (12_000, 0.04), (40_000, 0.012), (120_000, 0.004))
+_SOUNDINGS = (700, 3_000, 15_000, 80_000)
 _LINK_NM, _LINKS = 70.0, 3
 
 
@@ -51,12 +51,11 @@ class Exits:
     last_sounding: Indices | None = None  # for each node
     shallow: Outline | None = None  # given if the way out may cross it
 
-    def track_to(self, node: int) -> Track:
+    def track_to(self, world: Roadmap, node: int) -> Track:
         start = Track.of(self.ashore, FAIRWAY)
         if self.soundings is None or self.last_sounding is None:
             return start
         points = self.soundings.path_to(self.last_sounding[self.nodes == node][0])
-        world = roadmap()
         points = np.vstack([points, [beside(world.x[node], points[-1, 0]), world.y[node]]])
         afloat = Track.of(points, WATER)
         if self.shallow is not None:
@@ -75,7 +74,7 @@ def exits_from(stop: Stop, restrictions: Restrictions, thorough: bool = False) -
     shut_in = Exits(np.empty(0, np.int64), np.empty(0), here[None])
     ashore, bank = here[None], None
     if stop.is_port:
-        bank, bank_nm = _nearest_track(here)
+        bank, bank_nm = _nearest_track(roadmap_for(restrictions), here)
         water = nearest_water(land(), here[0], here[1], _NEAR_BANK_NM if bank else _QUAY_NM)
         water_nm = np.nan_to_num(np.hypot(*(water - here)) * unit_nm(here[1]), nan=np.inf)
         if bank and bank_nm < max(_ON_BANK_NM, water_nm + 0.3):
@@ -87,12 +86,12 @@ def exits_from(stop: Stop, restrictions: Restrictions, thorough: bool = False) -
     barriers = restrictions.barriers
     attempts = []
     if not (thorough and stop.is_port) and not _within(barriers.all, ashore[-1:])[0]:
-        attempts += [(barriers.all, *each) for each in _SOUNDINGS[2 * thorough :]]
+        attempts += [(barriers.all, most) for most in _SOUNDINGS[2 * thorough :]]
     if stop.is_port:
-        attempts = attempts[:3] + [(barriers.closed, *each) for each in _SOUNDINGS[1 + thorough :]]
+        attempts = attempts[:3] + [(barriers.closed, most) for most in _SOUNDINGS[1 + thorough :]]
     x, y = ashore[-1]
-    for closed, most, least_nm in attempts:
-        soundings = sound(land(), closed, barriers.all, x, y, most, least_nm)
+    for closed, most in attempts:
+        soundings = sound(land(), closed, barriers.all, x, y, most)
         nodes, last, costs = _links(soundings, closed, restrictions)
         if len(nodes):
             shallow = None if closed is barriers.all else barriers.all
@@ -106,20 +105,25 @@ def _is_open(restrictions: Restrictions, points: Floats) -> bool:
 
 
 def _down_river(stop: Stop) -> Floats:
-    points = way_to_sea(stop.position)
+    far = on_ship_river(*stop.position)
+    points = way_to_sea(stop.position, far)
     if points is not None and len(points) > 1:
         length_nm = Track.of(points, FAIRWAY).legs_nm.sum()
-        if length_nm < LONGEST_OVERLAND_NM or not by_great_lake(stop.position):
+        if (
+            length_nm < LONGEST_OVERLAND_NM
+            or on_ship_river(*stop.position)
+            or not by_great_lake(stop.position)
+        ):
             return points
     lies = "on a lake" if by_great_lake(stop.position) else "inland"
     raise InputError(
-        f"{stop} lies {lies} at {stop.position}, and the chart has no way from it to the sea. "
+        f"{stop} lies {lies} at {stop.position}, and the chart has no way for a ship from it to the sea. "
         "Give a sea port instead or, if the position is wrong, your own with --ports."
     )
 
 
-def _nearest_track(here: Floats) -> tuple[Exits | None, float]:
-    world, reach = roadmap(), _NEAR_BANK_NM / unit_nm(here[1])
+def _nearest_track(world: Roadmap, here: Floats) -> tuple[Exits | None, float]:
+    reach = _NEAR_BANK_NM / unit_nm(here[1])
     nodes = world.near(here - reach, here + reach)
     nodes = nodes[world.on_track[nodes]]
     apart = np.hypot(world.x[nodes] - here[0], world.y[nodes] - here[1])
@@ -134,7 +138,7 @@ def _links(
     soundings: Soundings, closed: Outline, restrictions: Restrictions
 ) -> tuple[Indices, Indices, Floats]:
     """Nodes in sight of the soundings, the best sounding for each, and the cost by way of it."""
-    world, points = roadmap(), np.stack([soundings.x, soundings.y], 1)
+    world, points = roadmap_for(restrictions), np.stack([soundings.x, soundings.y], 1)
     reach_nm = min(_LINK_NM, 1 + 9 * soundings.room_nm.max())
     reach = reach_nm / unit_nm(soundings.y[0])
     nodes = world.near(points.min(axis=0) - reach, points.max(axis=0) + reach)

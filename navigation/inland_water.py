@@ -22,9 +22,11 @@ from navigation.shoreline import land
 #: The most dry ground that an approach may cross, where the chart lacks a dock or a creek.
 LONGEST_OVERLAND_NM = 8.0
 _GREAT_LAKE_KM2 = 1000.0
+#: The farthest that a port may lie up a river, unless seagoing ships are known to use it.
+LONGEST_RIVER_NM = 45.0
 #: Squares that are searched in turn, as (half a side, a cell), in nautical miles.
-_WINDOWS = ((20.0, 0.1), (70.0, 0.2), (220.0, 0.4))
-_WET, _RIVER, _DRY = 2, 3, 24  # the cost of a cell
+_WINDOWS = ((LONGEST_RIVER_NM, 0.1), (220.0, 0.3))
+_WET, _RIVER, _DRY = 2, 3, 45  # the cost of a cell
 _LAKE_LEVEL, _ISLAND_LEVEL, _RIVER_LEVEL = 2, 3, -1
 
 
@@ -39,16 +41,17 @@ def by_great_lake(place: Position) -> bool:
     return False
 
 
-def way_to_sea(place: Position) -> Floats | None:
+def way_to_sea(place: Position, far: bool) -> Floats | None:
     """Mercator points from a place on land to the sea, by river and lake where there are any."""
     x, y = math.radians(place.lon), float(mercator_y(place.lat))
-    for reach_nm, cell_nm in _WINDOWS:
+    for reach_nm, cell_nm in _WINDOWS if far else _WINDOWS[:1]:
         cell, half = cell_nm / float(scale_nm(place.lat)), round(reach_nm / cell_nm)
         costs = _costs(place, reach_nm, cell, half)
         cells = _cheapest(land(), costs, x, y, cell, LONGEST_OVERLAND_NM / cell_nm)
         if len(cells):
             line = shapely.LineString(cells[:, ::-1] - half).simplify(1.2)
-            return np.asarray(shapely.get_coordinates(line) * cell + (x, y))
+            points = np.asarray(shapely.get_coordinates(line) * cell + (x, y))
+            return points if far or line.length * cell_nm <= LONGEST_RIVER_NM else None
     return None
 
 

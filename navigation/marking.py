@@ -58,7 +58,7 @@ def marked(track: Track, ends: tuple[Stop, Stop], restrictions: Restrictions) ->
     legs.append((track.points[-1], Mark(0, 0, legs[-1][1].leg)))
     plane = np.array([point for point, _ in legs])
     apart = np.append(np.hypot(*np.diff(plane, axis=0).T) > 1e-8, True)
-    way = Way(tuple(mark for _, mark in legs), _passages_used(plane, track.kinds))
+    way = Way(tuple(mark for _, mark in legs), passages_used(plane, track.kinds))
     way = way.moved(*(np.round(degrees, 6) for degrees in from_mercator(*plane.T)))
     marks = list(way.keeping(np.flatnonzero(apart).tolist()).marks)
     for i, stop in zip((0, -1), ends, strict=True):
@@ -104,7 +104,8 @@ def _stretches(
     legs_nm = Track.of(points, WATER).legs_nm
     enough_nm = max(clearance_nm, _HARBOUR_ROOM_NM)
     near = rooms_nm(land(), points[:-1], points[1:], enough_nm) < 0.999 * enough_nm
-    near[0], near[-1] = near[0] or harbours[0], near[-1] or harbours[1]
+    near[0] |= harbours[0]
+    near[-1] |= harbours[1]
     pieces = np.where(near, np.ceil(legs_nm / 0.5 + 1e-9), 1).astype(np.int64)
     fine = np.stack([subdivide(column, pieces) for column in points.T], 1)
     lengths_nm = np.repeat(legs_nm / pieces, pieces)
@@ -136,7 +137,7 @@ def _spans(values: Indices | Flags) -> list[tuple[int, int]]:
     return list(zip(starts, [*starts[1:], len(values)], strict=True))
 
 
-def _passages_used(points: Floats, kinds: Indices) -> tuple[str, ...]:
+def passages_used(points: Floats, kinds: Indices) -> tuple[str, ...]:
     """Canals by their tracks and straits by their gates, in the order in which they are met."""
     line = shapely.LineString(np.stack([np.degrees(points[:, 0]), latitude(points[:, 1])], 1))
     west, _, east, _ = line.bounds

@@ -21,12 +21,12 @@ Line = list[list[float]]  # of [latitude, longitude]
 SHALLOWS, WATER, FAIRWAY, PASSAGE = -1, 0, 1, 2
 
 #: The limits of the IMO Polar Code at sea, joined overland.
-_ARCTIC = [
+_ARCTIC: Line = [
     [60, -180], [60, -160], [66, -150], [62, -110], [60, -96], [60, -56.62], [58, -42],
     [64.62, -35.45], [67.07, -26.56], [70.83, -8.99], [73.53, 19.02], [68.64, 43.38], [68.3, 44.5],
     [67.4, 44.6], [65.5, 46], [63, 60], [64, 165], [60, 164], [60, 180], [85, 180], [85, -180],
 ]  # fmt: skip
-_ANTARCTIC = [[-60, -180], [-60, 180], [-85, 180], [-85, -180]]
+_ANTARCTIC: Line = [[-60, -180], [-60, 180], [-85, 180], [-85, -180]]
 _FILES = ("passages", "fairways", "shoals")
 
 
@@ -84,7 +84,16 @@ def fairways() -> dict[str, Line]:
 
 @functools.cache
 def shoals() -> dict[str, shapely.Polygon]:
-    return {name: shapely.Polygon(as_line(ring)) for name, ring in _table("shoals").items()}
+    return {
+        name: shapely.Polygon(as_line(ring)).buffer(berth_deg, join_style="mitre", mitre_limit=1.5)
+        for kind, berth_deg in (("banks", 0.025), ("reefs", 0.0))
+        for name, ring in _table("shoals")[kind].items()
+    }
+
+
+def on_ship_river(lat: float, lon: float) -> bool:
+    """Whether a place is on a reach of a great river that seagoing ships use."""
+    return any(s <= lat <= n and w <= lon <= e for s, n, w, e in _table("rivers").values())
 
 
 def polar_waters() -> list[shapely.Polygon]:

@@ -142,8 +142,7 @@ def world_ports() -> Gazetteer:
             if row["names"]:
                 name, *aliases = row["names"].split("|")
                 position = Position(float(row["lat"]), float(row["lon"]))
-                rank = int(name != "Victoria")  # no one of the Victorias is the obvious one
-                ports[code] = Port(code, name, countries[code[:2]], position, tuple(aliases), rank)
+                ports[code] = Port(code, name, countries[code[:2]], position, tuple(aliases), 1)
     return Gazetteer(sorted(ports.values(), key=lambda port: port.code or ""))
 
 

@@ -49,7 +49,7 @@ def roadmap() -> Roadmap:
 
         return survey()._asdict()
 
-    return Roadmap(**cached_arrays(f"roadmap-2-{edition()}", Roadmap._fields, build))
+    return Roadmap(**cached_arrays(f"roadmap-3-{edition()}", Roadmap._fields, build))
 
 
 def on_sphere(x: Floats, y: Floats) -> Floats:

@@ -14,7 +14,8 @@ from navigation.compiled import compiled, inlined
 from navigation.named_waters import WATER
 from navigation.outline import Outline, clearance_nm, keeps_clear
 from navigation.restrictions import Restrictions
-from navigation.roadmap import MEASURED_NM, Roadmap, roadmap
+from navigation.roadmap import MEASURED_NM, Roadmap
+from navigation.roadmap_detours import roadmap_for
 from navigation.shoreline import land
 from navigation.sounding import BARRIER_NM
 
@@ -41,7 +42,7 @@ def grow(
     start: Exits, end: Exits, restrictions: Restrictions, stretch: float, most: float = math.inf
 ) -> Tree:
     """Follow every path that could reach `end` within `stretch` times the best, and `most`."""
-    world, barriers = roadmap(), restrictions.barriers
+    world, barriers = roadmap_for(restrictions), restrictions.barriers
     rules = _Rules(
         land(), barriers.all, barriers.no_go, restrictions.closed_legs, restrictions.clearance_nm
     )
@@ -103,7 +104,7 @@ def _grow(
 
 
 @inlined
-def _at_least(world: Roadmap, node: int, low: Floats, high: Floats) -> float:
+def _at_least(world: Roadmap, node: int | np.int64, low: Floats, high: Floats) -> float:
     """A lower bound on the cost still to come, by the triangle inequality."""
     bound = 0.0
     for i in range(len(low)):

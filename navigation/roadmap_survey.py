@@ -20,6 +20,7 @@ from navigation.restrictions import Restrictions, outline_of
 from navigation.roadmap import MEASURED_NM, Roadmap, beside, on_sphere
 from navigation.shoreline import CHART_CELLS, land, shore_rings
 from navigation.sounding import BARRIER_NM, room_at, sound, squeezes, unit_nm
+from navigation.track import rooms_nm
 
 log = logging.getLogger("skerry.cache")
 
@@ -39,7 +40,7 @@ def survey() -> Roadmap:
     # A track is entered only at an end that lies in open water.
     free = np.ones(len(x), bool)
     free[: len(track)] = (np.bincount(track_edges.ravel()) == 1) & ~contains_each(land(), *track.T)
-    free[: len(track)] &= clearances_nm(land(), *track.T, *track.T, 1.0) >= _LEAST_NODE_NM
+    free[: len(track)] &= rooms_nm(land(), track, track, 1.0) >= _LEAST_NODE_NM
     edges, room_nm = _links(x, y, np.flatnonzero(free), barriers)
     factor = np.concatenate([np.ones(len(track_edges)), squeezes(room_nm)])
     kind = np.concatenate([track_kinds, np.full(len(edges), WATER)])
@@ -50,12 +51,13 @@ def survey() -> Roadmap:
     part = connected_components(coo_array((cost, edges.T), (len(x), len(x))), directed=False)[1]
     kept = np.flatnonzero(part == np.bincount(part).argmax())
     kept = kept[np.argsort(y[kept], kind="stable")]
-    number = np.full(len(x), -1, np.int32)
+    number = np.full(len(x), -1)
     number[kept] = np.arange(len(kept))
     on_track = np.zeros(len(x), bool)
     on_track[track_edges[track_kinds != WATER]] = True
     x, y, edges = x[kept], y[kept], number[edges]
-    edges, cost, kind = (each[edges[:, 0] >= 0] for each in (edges, cost, kind))
+    joined = edges[:, 0] >= 0
+    edges, cost, kind = edges[joined], cost[joined], kind[joined]
 
     log.info("Sea roadmap, step 3 of 3: measuring distances")
     temperate = _clear(Restrictions().barriers.all, x, y, edges, BARRIER_NM) >= BARRIER_NM
@@ -69,7 +71,7 @@ def survey() -> Roadmap:
         y=y,
         on_track=on_track[kept],
         first_edge=np.searchsorted(start[order], np.arange(len(x) + 1)).astype(np.int32),
-        to=end[order],
+        to=end[order].astype(np.int32),
         cost=np.tile(cost.astype(np.float32), 2)[order],
         kind=np.tile(kind.astype(np.int8), 2)[order],
         landmarks=landmarks,
@@ -172,7 +174,7 @@ def _dotted(line: Line) -> Floats:
 def _thread(ends: Line) -> Floats:
     start, end = _plane(ends)
     fence = outline_of([as_line(ends).buffer(0.15)])  # or the wide sea would be sounded first
-    found = sound(land(), fence, no_barriers(), start[0], start[1], 60_000, 0.08)
+    found = sound(land(), fence, no_barriers(), start[0], start[1], 30_000)
     apart_nm = np.hypot(found.x - end[0], found.y - end[1]) * unit_nm(end[1])
     return np.vstack([found.path_to(np.flatnonzero(apart_nm < 0.7 * found.room_nm)[0]), end])
 

@@ -13,11 +13,12 @@ from keel.errors import InputError
 from navigation.approach import Exits, Stop, exits_from
 from navigation.chart import TOUCHING_NM, Chart
 from navigation.geodesy import Position, geodesic_nm, great_circle, to_mercator
-from navigation.marking import marked, reversed_way
+from navigation.marking import marked, passages_used, reversed_way
 from navigation.named_waters import FAIRWAY, WATER, passages
 from navigation.other_ways import STRETCH, differ, other_paths
 from navigation.restrictions import Restrictions
-from navigation.roadmap import on_sphere, roadmap
+from navigation.roadmap import Roadmap, on_sphere
+from navigation.roadmap_detours import roadmap_for
 from navigation.roadmap_search import Tree, grow, path_to
 from navigation.shoreline import land
 from navigation.tautening import LEG_NM
@@ -108,9 +109,10 @@ def _great_circle(a: Stop, b: Stop, restrictions: Restrictions) -> Way | None:
         return None
     chart, arc = restrictions.chart, great_circle(a.position, b.position, LEG_NM)
     room_nm = chart.leg_clearances_nm(*arc, chart.clearance_nm).min()
-    return (
-        None if room_nm < chart.clearance_nm or chart.legs_barred(*arc).any() else Way.through(*arc)
-    )
+    if room_nm < chart.clearance_nm or chart.legs_barred(*arc).any():
+        return None
+    way = Way.through(*arc)
+    return replace(way, passages=passages_used(_line(way), np.empty(0, np.int64)))
 
 
 def _is_new(way: Way, ways: list[Way], wish: Wish) -> bool:
@@ -144,10 +146,11 @@ def _tracks(
     a: Stop, b: Stop, restrictions: Restrictions, wish: Wish, ways: list[Way]
 ) -> Iterator[Track]:
     """The shortest track, then others that differ from `ways`, which the caller adds to."""
+    world = roadmap_for(restrictions)
     stretch = STRETCH if wish.others else 1.0
     start, end, outward = _connect(a, b, restrictions, stretch)
     if not ways:
-        track = _track(start, path_to(outward.before, outward.last), end)
+        track = _track(world, start, path_to(outward.before, outward.last), end)
         neighbours = geodesic_nm(a.position, b.position) < _NEIGHBOURS_NM
         yield _short_cut(track, restrictions) if neighbours else track
     if wish.others or wish.round_canals:
@@ -156,11 +159,11 @@ def _tracks(
             most = np.inf if wish.round_canals else STRETCH * outward.total + delay_nm
             without = replace(restrictions, closed=restrictions.closed | {canal})
             if (tree := grow(start, end, without, 1.0, most)).last >= 0:
-                yield _track(start, path_to(tree.before, tree.last), end)
+                yield _track(world, start, path_to(tree.before, tree.last), end)
     if wish.others:
         tried = [_line(way) for way in ways]
         for path in other_paths(outward, grow(end, start, restrictions, stretch)):
-            track = _track(start, path, end)
+            track = _track(world, start, path, end)
             if all(differ(track.points, line, ways[0].distance_nm) for line in tried):
                 tried.append(track.points)
                 yield track
@@ -171,7 +174,8 @@ def _tracks(
 def _connect(
     a: Stop, b: Stop, restrictions: Restrictions, stretch: float
 ) -> tuple[Exits, Exits, Tree]:
-    for thorough in (False, True):
+    # Only a voyage's own barriers can leave a stop's nearest nodes in a pocket.
+    for thorough in (False, True) if restrictions.shallows or restrictions.no_go else (False,):
         start, end = (exits_from(stop, restrictions, thorough) for stop in (a, b))
         if not (len(start.nodes) and len(end.nodes)):
             break
@@ -180,10 +184,11 @@ def _connect(
     raise NoWay(a, b)
 
 
-def _track(start: Exits, nodes: Indices, end: Exits) -> Track:
-    world = roadmap()
+def _track(world: Roadmap, start: Exits, nodes: Indices, end: Exits) -> Track:
     middle = Track(np.stack([world.x[nodes], world.y[nodes]], 1), world.kinds(nodes))
-    return Track.joined([start.track_to(nodes[0]), middle, end.track_to(nodes[-1]).reversed()])
+    return Track.joined(
+        [start.track_to(world, nodes[0]), middle, end.track_to(world, nodes[-1]).reversed()]
+    )
 
 
 def _short_cut(track: Track, restrictions: Restrictions) -> Track:

@@ -19,7 +19,7 @@ from navigation.outline import Outline, clearance_nm, contains, keeps_clear
 #: Routes keep this far from a barrier, so that rounding cannot put them in it.
 BARRIER_NM = 3 * TOUCHING_NM
 SHALLOW_FACTOR = 20.0
-NARROWEST_NM, _WIDEST_NM = 0.004, 8.0
+NARROWEST_NM, _WIDE_NM, _WIDEST_NM = 0.004, 0.25, 8.0
 _DIRECTIONS = 10
 
 
@@ -70,20 +70,20 @@ def sound(
     x: float,
     y: float,
     most: int,
-    least_nm: float,
 ) -> Soundings:
     """Spread from a point in water to at most `most` others, never into `closed`.
 
-    Once a path has had room it keeps `least_nm`, or every shore would be traced to the last yard.
+    Points wait their turn by narrowness and then by cost, or every shore would be traced to the
+    last yard before the way out was tried.
     """
     found = Soundings(
         np.empty(most), np.empty(most), np.empty(most), np.empty(most), np.empty(most, np.int64)
     )
     room = max(room_at(shore, x, y, _WIDEST_NM), NARROWEST_NM)
-    waiting = [(0.0, 0.0, 0.0, room, 0, NARROWEST_NM)]
+    waiting = [(0, 0.0, 0.0, 0.0, room, 0)]
     unit, count, seen = unit_nm(y), 0, {0}
     while waiting and count < most:
-        cost, east, north, room, before, floor = heapq.heappop(waiting)
+        _, cost, east, north, room, before = heapq.heappop(waiting)
         key = _cell(east * unit, north * unit, room)
         if key in seen:
             continue
@@ -91,18 +91,18 @@ def sound(
         here_x, here_y = x + east, y + north
         found.x[count], found.y[count], found.room_nm[count] = here_x, here_y, room
         found.cost[count], found.before[count] = cost, before
-        floor = max(floor, min(0.5 * room, least_nm))
         step = 0.9 * room / unit_nm(here_y)
         price = 0.9 * room * (SHALLOW_FACTOR if contains(shallow, here_x, here_y) else 1.0)
         for direction in range(_DIRECTIONS):
             angle = 2 * math.pi * (direction + 0.382 * count) / _DIRECTIONS
             to_x, to_y = here_x + step * math.sin(angle), here_y + step * math.cos(angle)
             there = room_at(shore, to_x, to_y, min(2 * room, _WIDEST_NM))
-            if there < floor or _cell((to_x - x) * unit, (to_y - y) * unit, there) in seen:
+            if there < NARROWEST_NM or _cell((to_x - x) * unit, (to_y - y) * unit, there) in seen:
                 continue
             if keeps_clear(closed, here_x, here_y, to_x, to_y, TOUCHING_NM):
                 further = cost + price * squeeze(min(room, there))
-                heapq.heappush(waiting, (further, to_x - x, to_y - y, there, count, floor))
+                narrowness = max(math.ceil(np.log2(_WIDE_NM / there)), 0)
+                heapq.heappush(waiting, (narrowness, further, to_x - x, to_y - y, there, count))
         count += 1
     return Soundings(
         found.x[:count], found.y[:count], found.room_nm[:count], found.cost[:count],
@@ -116,7 +116,7 @@ def _cell(east_nm: float, north_nm: float, room_nm: float) -> int:
     level = math.floor(np.log2(room_nm))
     side = 2.0 ** (level - 1)
     column, row = math.floor(east_nm / side) & 0xFFFFFF, math.floor(north_nm / side) & 0xFFFFFF
-    return (level + 16) << 48 | column << 24 | row
+    return int((level + 16) << 48 | column << 24 | row)
 
 
 @compiled

@@ -51,10 +51,10 @@ def explained(
     error: NoWay, restrictions: Restrictions, options: RouteOptions, ship: Ship
 ) -> InputError:
     """Finds the cause by lifting one restriction at a time."""
-    causes = list(_causes(error.stops, restrictions, options, ship))
-    if not causes and _way(error.stops, Restrictions(polar=True)):
-        causes = ["the restrictions together cut it off. Lift some of them"]
-    cause = "; or ".join(causes) or "the chart shows no channel that joins them"
+    cause = "the chart shows no channel that joins them"
+    if _way(error.stops, Restrictions(polar=True)):
+        cause = "; or ".join(_causes(error.stops, restrictions, options, ship))
+        cause = cause or "the restrictions together cut it off. Lift some of them"
     return InputError(f"{str(error).removesuffix('.')}: {cause}.")
 
 

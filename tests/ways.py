@@ -1,0 +1,42 @@
+"""Ways by sea, as a request finds them."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+
+from navigation.geodesy import Position, along_legs, geodesic_nm
+from navigation.ship_file import load_ship
+from skerry.request import Request
+from skerry.route_options import RouteOptions
+
+DEPART = datetime(2026, 1, 1, tzinfo=UTC)
+
+
+def request(origin, destination, ship=None, minimise="time", **options):
+    ship = load_ship().model_copy(update=ship or {})
+    return Request(origin, destination, DEPART, ship, minimise, options=RouteOptions.of(**options))
+
+
+def ways(origin, destination, **options):
+    """Every way, each checked against the land and the voyage's barriers."""
+    chart, found = request(origin, destination, **options).ways()
+    for way in found:
+        assert not (chart.legs_on_land(way.lat, way.lon) & way.open_legs).any()
+        assert not (chart.legs_barred(way.lat, way.lon) & way.open_legs).any()
+    return found
+
+
+def shortest(origin, destination, **options):
+    return ways(origin, destination, **options)[0]
+
+
+def length_nm(way, kind):
+    return way.legs_nm[[mark.leg == kind for mark in way.marks[:-1]]].sum()
+
+
+def passes_nm(way, lat, lon):
+    """How near a way comes to a position, to a tenth of a mile."""
+    lats, lons = along_legs(way.lat, way.lon, 0.2)
+    east = ((lons - lon + 180) % 360 - 180) * np.cos(np.radians(lat))
+    i = np.hypot(lats - lat, east).argmin()
+    return geodesic_nm(Position(lats[i], lons[i]), Position(lat, lon))
