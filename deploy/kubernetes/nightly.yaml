@@ -1,0 +1,49 @@
+# Every evening: fetch the forecast, then plan the list on the cluster of raycluster.yaml.
+apiVersion: batch/v1
+kind: CronJob
+metadata:
+  name: skerry-nightly
+spec:
+  schedule: "0 19 * * *"
+  timeZone: Etc/UTC
+  concurrencyPolicy: Forbid
+  startingDeadlineSeconds: 14400
+  jobTemplate:
+    spec:
+      backoffLimit: 3 # each further try does only what is missing
+      template:
+        metadata:
+          labels: { app: skerry }
+        spec:
+          restartPolicy: OnFailure # which restarts the batch without fetching another forecast
+          automountServiceAccountToken: false
+          securityContext: { runAsNonRoot: true }
+          initContainers:
+            - name: fetch
+              image: skerry:0.1.0
+              command: [skerry, weather, fetch, gfs, --store, "s3://skerry/weather"]
+              envFrom:
+                - secretRef: { name: skerry-s3 }
+              resources:
+                requests: { cpu: "1", memory: 4Gi }
+                limits: { memory: 4Gi }
+          containers:
+            - name: submit
+              image: skerry:0.1.0
+              env:
+                - { name: RAY_API_SERVER_ADDRESS, value: "http://skerry-head-svc:8265" }
+              # Status 3 is a finished batch in which some row is not ok, so it is not tried again.
+              command:
+                - ray
+                - job
+                - submit
+                - --
+                - sh
+                - -c
+                - >-
+                  skerry batch s3://skerry/voyages.csv --weather s3://skerry/weather
+                  --out s3://skerry/results --metrics-port 9464 --metrics-host 0.0.0.0
+                  || test $? -eq 3
+              resources:
+                requests: { cpu: 100m, memory: 512Mi }
+                limits: { memory: 512Mi }
