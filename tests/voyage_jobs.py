@@ -4,6 +4,7 @@ import os
 import signal
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 from islands.strategy import Search
 from keel.errors import InputError
@@ -44,3 +45,16 @@ def fail(tally, times, how, plan):
     if how == "hang":
         time.sleep(3)
     raise InputError("no such port") if how == "input" else ZeroDivisionError("by zero")
+
+
+def crossing_twice(weather, actors, plan, **search):
+    """Kills the other actor in between. Also gives the islands that were first evolved here."""
+    from orchestration import voyage_actor
+
+    time.sleep(2)  # for the idle actor to be lent
+    with patch.object(voyage_actor, "evolve", wraps=voyage_actor.evolve) as evolve:
+        first = crossing(weather, plan, **search)
+    (other,) = actors - {os.getpid()}
+    os.kill(other, signal.SIGKILL)
+    here = sorted({call.args[0].index for call in evolve.call_args_list})
+    return first, crossing(weather, plan, **search), here

@@ -1,0 +1,189 @@
+"""Batches on a real two-node Ray cluster, with the list, the weather and the results in S3."""
+
+import json
+import math
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from collections import Counter
+
+import psutil
+import pytest
+
+import skerry
+from skerry.batches.planning import batch
+from tests.batches import SMALL, free_port, scrape, summary, until
+from tests.cluster.rig import PYTHON_PATH, Driver, Gate, contents, prometheus, two_nodes
+from tests.s3 import serve_s3
+from tests.seas import storm_file
+from tests.shared import ROOT
+
+VOYAGES = 12
+#: `skerry`, checkpointing at every barrier as if its searches were long.
+EAGER = """
+from functools import partial
+from skerry.batches import planning
+from skerry.cli import main
+planning.Policy = partial(planning.Policy, checkpoint_s=0)
+main()
+"""
+
+
+@pytest.fixture(scope="module")
+def s3():
+    with serve_s3() as server, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AWS_ENDPOINT_URL", server.endpoint)
+        subprocess.run([sys.executable, ROOT / "examples/batch/upload.py", server.url], check=True)
+        yield server
+
+
+@pytest.fixture(scope="module")
+def cluster(s3):
+    with two_nodes() as ask:
+        yield ask
+
+
+def locally(s3, out, **search):
+    sources = (f"{s3.url}/{name}" for name in ("voyages.csv", "weather", out))
+    assert len(batch(*sources, engine="local", search=skerry.Search(**search)).rows) == VOYAGES
+    return contents(s3, out)
+
+
+@pytest.fixture(scope="module")
+def small_results(s3):
+    return locally(s3, "small", islands=2, population=8)
+
+
+def small_batch(s3, out, port):
+    return (
+        *("batch", f"{s3.url}/voyages.csv", "--weather", f"{s3.url}/weather", *SMALL),
+        *("--out", f"{s3.url}/{out}", "--metrics-port", port, "--metrics-linger", 0),
+    )
+
+
+def results_written(s3, out):
+    puts = (path for method, path, *_ in s3.requests if method == "PUT" and f"/{out}/" in path)
+    return Counter(path for path in puts if path.endswith("/result.json"))
+
+
+def has_ended(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_the_documented_job_uses_both_nodes_equals_local_and_feeds_the_dashboard(
+    s3, cluster, tmp_path
+):
+    manual, port = (ROOT / "docs/deployment.md").read_text(), free_port()
+    command = re.search(r"^ray job submit (?:.*\\\n)*.*", manual, re.MULTILINE)[0]
+    environment = cluster("environment") | {"BUCKET": s3.url}
+    del environment["RAY_ADDRESS"]
+    shell = ["sh", "-c", command.replace("9464", str(port)).replace("0.0.0.0", "127.0.0.1")]
+    with (
+        prometheus(tmp_path, port) as query,
+        Driver(shell, environment, tmp_path / "log") as job,
+    ):
+        with Gate(s3):
+            job.until(lambda: query('skerry_voyages{state="running"} == 2'), "two were in flight")
+        job.until(lambda: query(f'skerry_voyages{{state="ok"}} == {VOYAGES}'), "all were scraped")
+        now = time.time()
+        dashboard = json.loads((ROOT / "deploy/grafana/dashboards/skerry.json").read_text())
+        queries = [t["expr"] for panel in dashboard["panels"] for t in panel.get("targets", ())]
+        for asked in queries:
+            filled = re.sub(r"\$__\w+", "5m", asked).replace("$slot", "0")
+            values = [float(series["value"][1]) for series in query(filled, now)]
+            assert values, asked
+            assert all(map(math.isfinite, values)), asked
+        assert len(queries) > 20
+        alerts = query("ALERTS")
+        last, expected = scrape(port), locally(s3, "local")
+        job.succeed()
+    assert {alert["metric"]["alertname"] for alert in alerts} == {"SkerryForecastStale"}
+    assert len({node for _, node, _ in job.starts}) == 2
+    assert contents(s3, "results") == expected
+    searches = [file["search"] for name, file in expected.items() if name.endswith("result.json")]
+    moves = [move for search in searches for move in search["migrations"]]
+    assert last["skerry_evaluations_total"] == sum(search["evaluations"] for search in searches)
+    assert last["skerry_migrations_total"] == len(moves)
+    assert last["skerry_improving_migrations_total"] == sum(move["improved"] for move in moves)
+    assert last["skerry_weather_read_bytes_total"] > 0
+
+
+def test_nothing_is_lost_with_an_actor_then_a_node_then_the_store(
+    s3, cluster, small_results, tmp_path
+):
+    port = free_port()
+    command = ["skerry", *small_batch(s3, "faults", port)]
+    with Driver(command, cluster("environment"), tmp_path / "log") as run:
+
+        def metric(name):
+            return scrape(port).get(f"skerry_{name}", 0)
+
+        with Gate(s3) as gate:
+            run.until(lambda: len(gate.held) >= 2 and len(run.starts) >= 2, "both nodes wrote")
+            run.until(lambda: cluster("demand") == VOYAGES - 2, "the rest were demanded")
+            voyage, _, process = run.starts[0]
+            os.kill(int(process), signal.SIGKILL)
+            run.until(lambda: [s[0] for s in run.starts].count(voyage) > 1, "it was replayed")
+            cluster("kill node")
+            run.until(lambda: metric("retries_total{cause=lost}") >= 2, "the node was missed")
+            joined = cluster("add node")[:8]
+            run.until(lambda: joined in {s[1] for s in run.starts}, "the new node was used")
+            outage = s3.inject(503, math.inf)
+        run.until(lambda: metric("retries_total{cause=storage}"), "the outage was met")
+        assert metric("actor_restarts_total") >= 2
+        s3.faults.remove(outage)
+        run.succeed()
+    assert contents(s3, "faults") == small_results
+    assert list(results_written(s3, "faults").values()) == [1] * VOYAGES
+    until(lambda: cluster("demand") == 0, "the demand to go")
+
+
+@pytest.mark.parametrize("ray", ["cluster", "embedded"])
+def test_a_killed_driver_is_resumed_and_leaves_nothing_running(
+    s3, small_results, tmp_path, request, ray
+):
+    environment = os.environ | PYTHON_PATH
+    if ray == "cluster":
+        environment = request.getfixturevalue("cluster")("environment")
+    command = [sys.executable, "-c", EAGER, *small_batch(s3, ray, free_port())]
+
+    def done():
+        lines = summary(contents(s3, ray).get("/summary.csv", b""))
+        return sum(line["status"] != "pending" for line in lines)
+
+    def checkpointed():
+        return any(key.startswith(f"{ray}/.checkpoints/") for key in s3.keys())  # noqa: SIM118
+
+    with Gate(s3, free=3), Driver(command, environment, tmp_path / "killed") as killed:
+        killed.until(lambda: done() == 3 and checkpointed(), "three were done and one saved")
+        left = psutil.Process(killed.pid).children(recursive=True)
+        left += [psutil.Process(int(process)) for *_, process in killed.starts]
+        killed.kill()
+        until(lambda: all(map(has_ended, left[-len(killed.starts) :])), "its actors to end")
+    with Driver(command, environment, tmp_path / "rerun") as rerun:
+        rerun.succeed()
+    assert "3 have a result already" in rerun.said
+    assert re.search(r"\w+-\w+: resuming after epoch", rerun.said)
+    assert contents(s3, ray) == small_results
+    assert list(results_written(s3, ray).values()) == [1] * VOYAGES
+    until(lambda: all(map(has_ended, left)), "its processes to end", 60)
+
+
+def test_actors_last_between_rounds_and_idle_ones_take_islands(cluster, tmp_path):
+    command = [sys.executable, "-m", "tests.cluster.rounds", storm_file(tmp_path), tmp_path]
+    with Driver(command, cluster("environment"), tmp_path / "log") as driver:
+        driver.succeed()
+    assert json.loads(re.search(r"^\{.*", driver.said, re.MULTILINE)[0]) == {
+        "same actors": True,
+        "same answers": True,
+        "islands here": [0, 2, 4],
+        "poison": ["lost", 2],
+        "restarts": 3,
+    }
+    assert "lent: the actor of island 1 was lost" in driver.said
