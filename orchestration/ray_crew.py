@@ -26,6 +26,7 @@ _FALSE_STARTS = 5
 @dataclass(eq=False)
 class _Hand:
     actor: Any
+    wave: int  # the false starts that there had been when it was hired
     badge: Badge | None = None  # None until it has first answered
     ready: bool = False
     order: Order | None = None
@@ -56,12 +57,12 @@ class RayCrew:
 
     def staff(self, jobs: int, islands: int) -> None:
         now = time.monotonic()
-        if now - self._surveyed_at >= _SURVEY_S:
+        if jobs and now - self._surveyed_at >= _SURVEY_S:
             self._cores, self._surveyed_at = int(self._ray.cluster_resources().get("CPU", 0)), now
         # Helpers take up cores that are there anyway. Only whole jobs ask for more.
         wanted = max(jobs if self._can_grow else 1, min(islands, self._cores)) if jobs else 0
         while len(self._hands) < wanted and now >= self._hire_at:
-            self._hands.append(_Hand(self._actor.remote()))
+            self._hands.append(_Hand(self._actor.remote(), self._false_starts))
             self._prepare(self._hands[-1])
         if surplus := max(len(self._hands) - wanted, 0):
             spare = [hand for hand in reversed(self._hands) if hand.badge is None]
@@ -157,20 +158,25 @@ class RayCrew:
 
     def _lose(self, hand: _Hand, error: Exception) -> News | None:
         self._dismiss(hand)
-        self._board.count_restart()
         if hand.badge is None:
-            self._false_starts += 1
-            self._hire_at = time.monotonic() + min(self._false_starts, 30)
-            reason = str(error).strip().splitlines()[-1]
-            if self._false_starts >= _FALSE_STARTS and not any(h.badge for h in self._hands):
-                raise RuntimeError(f"no actor can start on this cluster: {reason}") from error
-            log.warning("An actor failed to start: %s", reason)
+            # All that queued on a node fail with it, and that is one false start, not many.
+            if hand.wave == self._false_starts:
+                self._note_false_start(error)
             return None
+        self._board.count_restart()
         self._call_the_roll()
         reason = f"its actor on node {hand.badge.node[:8]} died ({type(error).__name__})"
         if hand.order is None:
             return None
         return News(hand.order.ticket, ended=True, fault=Fault("lost", reason))
+
+    def _note_false_start(self, error: Exception) -> None:
+        self._false_starts += 1
+        self._hire_at = time.monotonic() + min(self._false_starts, 30)
+        reason = str(error).strip().splitlines()[-1]
+        if self._false_starts >= _FALSE_STARTS and not any(hand.badge for hand in self._hands):
+            raise RuntimeError(f"no actor can start on this cluster: {reason}") from error
+        log.warning("An actor failed to start: %s", reason)
 
     def _call_the_roll(self) -> None:
         """Others may have gone with the same node, and a job must not be charged for those."""

@@ -1,8 +1,10 @@
 """What a worker does for one row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from keel.errors import InputError
 from keel.storage import Location
+from orchestration.faults import is_outage
 from orchestration.jobs import Planner
 from skerry.batches.result_folder import stamped_files, write_folder
 from skerry.batches.summary import BatchRow
@@ -26,10 +28,24 @@ class RowWork:
     reports: bool
 
     def __call__(self, plan: Planner) -> Delivery:
-        outcome = plan(self.request.voyage(), self.forecast)
-        result = record_result(self.request, self.forecast, outcome)
+        request = self.request
+        try:
+            self.forecast.record()  # opens it in this process
+        except InputError as error:
+            return self._failed(error, " Every node must be able to read the weather.")
+        outcome = plan(request.voyage(), self.forecast)
+        result = record_result(request, self.forecast, outcome, request.prices, request.countries)
         files = stamped_files(result, self.identity, outcome.problem.sea if self.reports else None)
-        if self.folder.is_remote:
+        if not self.folder.is_remote:
+            return self.row.answered(result), files
+        try:
             write_folder(self.folder, files)
-            files = {}
-        return self.row.answered(result), files
+        except InputError as error:
+            return self._failed(error)
+        return self.row.answered(result), {}
+
+    def _failed(self, error: InputError, advice: str = "") -> Delivery:
+        """For what is no fault of the row's. An outage is left for the runner to wait out."""
+        if is_outage(error):
+            raise error
+        return replace(self.row, status="failed", reason=f"{error}{advice}"), {}

@@ -13,15 +13,16 @@ from keel.times import epoch_hours
 from navigation import ship_file
 from navigation.ship import Ship
 from orchestration.faults import is_outage
-from skerry.places import parse_position
+from skerry.obstacles import require_usable
 from skerry.request import Objective, Request
+from skerry.route_options import RouteOptions
 from skerry.tables.reader import Columns, Row, read_table
 from skerry.tables.spellings import read_place, read_time
 from weather.forecast import Forecast
 
 COLUMNS = Columns(
     required=("id", "from", "to", "depart"),
-    optional=("ship", "minimise", "arrive_by"),
+    optional=("ship", "minimise", "arrive_by", "avoid", "via"),
     synonyms={
         "voyage_id": "id",
         "origin": "from",
@@ -146,12 +147,20 @@ def _request(row: Row, ships: Ships, search: Search) -> Request:
         minimise=cast(Objective, cells["minimise"].lower() or "time"),
         arrive_by=read_time(cells["arrive_by"], "arrive_by") if cells["arrive_by"] else None,
         search=search,
+        options=RouteOptions.of(
+            avoid=re.split("[;|]", cells["avoid"]),
+            via=[read_place(place) for place in cells["via"].split("|") if place.strip()],
+        ),
     )
 
 
 def _check(request: Request, forecast: Forecast) -> None:
     """All that can be told without finding the way by sea."""
     forecast.require_time(epoch_hours(request.depart), "departure")
-    for what, place in (("from", request.origin), ("to", request.destination)):
-        position = parse_position(place, what)
-        forecast.require_place(position.lat, position.lon, f"{what}: {position}")
+    request.goal()
+    restrictions = request.options.restrictions(request.ship)
+    labels = ["from", *["via"] * len(request.options.via), "to"]
+    for what, place in zip(labels, request.places, strict=True):
+        require_usable(place.stop, what, restrictions)
+        if place.port is None:  # a port's open water may be covered where the port itself is not
+            forecast.require_place(*place.position, f"{what}: {place.position}")

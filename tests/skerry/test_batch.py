@@ -64,6 +64,17 @@ def test_a_row_gives_what_route_gives_and_the_referee_agrees(cli, tmp_path, weat
     assert_referee_agrees(tmp_path / "out/a/result.json", weather)
 
 
+def test_ports_with_avoid_and_via_give_what_route_gives(run, tmp_path):
+    text = "id,from,to,depart,avoid,via\na,Algeciras,ESLPA,2026-01-01,suez; panama,35 -9|31 -13\n"
+    assert run(text, "calm").ok
+    options = {"avoid": ["suez", "panama"], "via": ["35,-9", "31,-13"], "search": SEARCH}
+    alone = skerry.route("Algeciras", "ESLPA", "2026-01-01", "calm", **options)
+    ours = timeless((tmp_path / "out/a/result.json").read_text())
+    assert ours.pop("batch")
+    assert ours == timeless(alone.to_json())
+    assert alone.emissions.eu_ets_share == 1
+
+
 def test_each_bad_row_has_its_reason_and_the_rest_still_run(cli, tmp_path, weather):
     rows = {
         f"good,{CROSSING}": ("ok", ""),
@@ -91,7 +102,7 @@ def test_each_bad_row_has_its_reason_and_the_rest_still_run(cli, tmp_path, weath
         assert (line["status"], words in line["reason"]) == (state, True), line
         assert state != "invalid" or line["reason"].startswith(f"list.csv, row {number}: ")
     assert lines[5]["id"] == "'=1+1"
-    assert said.index("goal: invalid") < said.index("good: ok")
+    assert max(said.index("goal: inv"), said.index("ashore: inv")) < said.index("good: ok")
     assert names(tmp_path) == ["list.csv", "out"]
     assert names(tmp_path / "out") == ["=1+1", "good", "stormy", "summary.csv"]
     assert "3 from an earlier run" in cli("batch", "list.csv", *options)[1]
@@ -209,6 +220,15 @@ def test_the_list_its_ships_and_the_results_can_be_in_a_bucket(s3, weather):  # 
         assert (done.ok, done.reused, done.rows[0].ship[:4]) == (True, reused, "Own ")
     stored = s3.client.get_object(Bucket=s3.bucket, Key="out/a[1]/result.json")["Body"]
     assert json.load(stored)["status"] == "ok"
+
+
+def test_a_refused_write_fails_its_row_alone(s3, weather, tmp_path):  # noqa: F811
+    (tmp_path / "list.csv").write_text(voyage_list(2))
+    s3.inject(403, matching="v0/route.gpx")
+    done = batch(tmp_path / "list.csv", weather, s3.url, search=SEARCH, engine="local")
+    assert [row.status for row in done.rows] == ["failed", "ok"]
+    assert "refused the credentials" in done.rows[0].reason
+    assert "v0/result.json" not in s3.keys()  # noqa: SIM118
 
 
 def test_the_last_metrics_can_be_scraped_and_a_second_batch_is_kept_out(run, monkeypatch):

@@ -23,7 +23,7 @@ def read(data):
 
 
 def cells(data):
-    return [list(row.cells.values()) for row in read(data).rows]
+    return [list(row.cells.values())[:7] for row in read(data).rows]
 
 
 def workbook(*rows, then=lambda book: None):
@@ -70,7 +70,7 @@ def test_any_cells_survive_any_delimiter_and_encoding(rows, delimiter, encoding)
 @given(st.sampled_from([b"", HEAD.encode(), b"PK\x03\x04"]), st.binary(max_size=60))
 def test_any_bytes_are_read_or_refused_by_name(start, rest):
     try:
-        assert all(len(row.cells) == 7 for row in read(start + rest).rows)
+        assert all(len(row.cells) == 9 for row in read(start + rest).rows)
     except InputError as error:
         assert str(error).startswith("list")
 
