@@ -11,16 +11,20 @@ import time
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from importlib.resources import files
+from itertools import islice, repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import shapely
 
 from benchmarks.sea_routes_ports import is_sea_port
 from keel.errors import InputError
+from navigation.named_waters import polar_waters
 from navigation.ports import world_ports
 from navigation.ship_file import load_ship
 from navigation.way import Way
+from skerry.places import locate
 from skerry.request import Request
 from skerry.route_options import RouteOptions
 
@@ -51,11 +55,16 @@ def seeded_pairs(count: int, seed: int) -> Iterator[tuple[str, str]]:
             if is_sea_port(port := ports[rng.integers(len(ports))]):
                 return port.code
 
-    return ((draw(), draw()) for _ in range(count))
+    pairs = ((draw(), draw()) for _ in repeat(None))
+    return islice(((a, b) for a, b in pairs if a != b), count)
 
 
 def request(origin: str, destination: str, avoid: tuple[str, ...] = ()) -> Request:
-    return Request(origin, destination, DEPART, load_ship(), options=RouteOptions(avoid))
+    """Polar waters are opened only for a port that lies in them."""
+    spots = shapely.points([locate(code, code).position[::-1] for code in (origin, destination)])
+    polar = any(waters.intersects(spots).any() for waters in polar_waters())
+    options = RouteOptions(avoid, polar=polar)
+    return Request(origin, destination, DEPART, load_ship(), options=options)
 
 
 def referee_says(program: Path, ways: list[Way]) -> list[str]:

@@ -109,16 +109,12 @@ def _down_river(stop: Stop) -> Floats:
     points = way_to_sea(stop.position, far)
     if points is not None and len(points) > 1:
         length_nm = Track.of(points, FAIRWAY).legs_nm.sum()
-        if (
-            length_nm < LONGEST_OVERLAND_NM
-            or on_ship_river(*stop.position)
-            or not by_great_lake(stop.position)
-        ):
+        if length_nm < LONGEST_OVERLAND_NM or far or not by_great_lake(stop.position):
             return points
     lies = "on a lake" if by_great_lake(stop.position) else "inland"
     raise InputError(
-        f"{stop} lies {lies} at {stop.position}, and the chart has no way for a ship from it to the sea. "
-        "Give a sea port instead or, if the position is wrong, your own with --ports."
+        f"{stop} lies {lies} at {stop.position}, and the chart has no way for a ship from it to "
+        "the sea. Give a sea port or, if the position is wrong, your own with --ports."
     )
 
 

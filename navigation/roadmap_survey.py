@@ -173,7 +173,7 @@ def _dotted(line: Line) -> Floats:
 
 def _thread(ends: Line) -> Floats:
     start, end = _plane(ends)
-    fence = outline_of([as_line(ends).buffer(0.15)])  # or the wide sea would be sounded first
+    fence = outline_of([as_line(ends).buffer(0.25)])  # or the wide sea would be sounded first
     found = sound(land(), fence, no_barriers(), start[0], start[1], 30_000)
     apart_nm = np.hypot(found.x - end[0], found.y - end[1]) * unit_nm(end[1])
     return np.vstack([found.path_to(np.flatnonzero(apart_nm < 0.7 * found.room_nm)[0]), end])

@@ -90,6 +90,10 @@ def test_known_shoals_are_not_crossed(origin, destination, shoal, least_nm):
     assert passes_nm(way, *shoal) > 25
 
 
+def test_a_ship_keeps_to_the_main_channel_of_magellan():
+    assert passes_nm(shortest("Valparaiso", "Buenos Aires"), -53.55, -72.45) < 2
+
+
 def test_polar_routes_are_closed_unless_asked_for():
     usual, polar = shortest("NLRTM", "JPYOK"), shortest("NLRTM", "JPYOK", polar=True)
     assert "suez" in usual.passages
