@@ -1,0 +1,1 @@
+"""How good the routes are and how soon they come. Run `python -m benchmarks.search`."""
