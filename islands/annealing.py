@@ -4,22 +4,22 @@ import math
 
 from numpy.random import Generator
 
-from navigation.compiled import compiled
+from navigation.compiled import inlined
 
 
-@compiled
+@inlined
 def temperature(hottest: float, cooling: float, coldest: float, generation: int) -> float:
     return float(max(hottest * cooling**generation, coldest))
 
 
-@compiled
+@inlined
 def ingber_step(heat: float, rng: Generator) -> float:
     """Ingber (1989): a step in (-1, 1), about evenly spread over the scales from `heat` to 1."""
     u = 2 * rng.random() - 1
     return math.copysign(heat * ((1 + 1 / heat) ** abs(u) - 1), u)
 
 
-@compiled
+@inlined
 def metropolis_allowance(heat: float, rng: Generator) -> float:
     """How much worse a move may be and still be taken: d passes with chance exp(-d / heat).
 

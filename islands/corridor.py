@@ -19,7 +19,7 @@ from navigation.way import Mark, Way
 
 #: A gate reaches this share of its open stretch's length to either side, within these bounds.
 WIDTH_SHARE = 0.3
-WIDTH_NM = (15.0, 1000.0)
+WIDTH_NM = (5.0, 1000.0)
 _HIGHEST_Y = float(mercator_y(84.0))
 
 
@@ -73,11 +73,13 @@ class Corridor:
 
 
 def leg_length_nm(distance_nm: float, cell_nm: float) -> float:
-    """Legs as short as the weather has detail: 16 to 48 of them, and more past 5,760 nm."""
-    return float(np.clip(min(1.5 * cell_nm, 120), min(distance_nm / 48, 120), distance_nm / 16))
+    """Legs as short as the weather has detail: 20 to 48 of them, and more past 5,760 nm."""
+    return float(np.clip(min(1.5 * cell_nm, 120), min(distance_nm / 48, 120), distance_nm / 20))
 
 
-def build_corridor(way: Way, chart: Chart, leg_nm: float, trusted: bool = True) -> Corridor:
+def build_corridor(
+    way: Way, chart: Chart, leg_nm: float, trusted: bool = True, width_share: float = WIDTH_SHARE
+) -> Corridor:
     """Gates about `leg_nm` apart, and at every mark of `way`.
 
     A `trusted` way is known to be navigable. Where it has less than the chart's clearance it is
@@ -93,7 +95,7 @@ def build_corridor(way: Way, chart: Chart, leg_nm: float, trusted: bool = True) 
     pinned = np.append(held, True) | np.append(True, held) | [m.pinned for m in way.marks]
     x, y = to_mercator(way.lat, way.lon)
     along_nm = np.append(0, np.cumsum(way.legs_nm))
-    across, half_width_nm = _gates(x, y, along_nm, pinned)
+    across, half_width_nm = _gates(x, y, along_nm, pinned, width_share)
     across /= scale_nm(way.lat)
     wanted_nm = chart.clearance_nm
     room_nm = chart.leg_clearances_nm(way.lat, way.lon, wanted_nm)
@@ -117,12 +119,14 @@ def _divided(way: Way, pieces: Floats) -> Way:
     return replace(way, marks=(*marks, way.marks[-1]))
 
 
-def _gates(x: Floats, y: Floats, along_nm: Floats, pinned: Flags) -> tuple[Floats, Floats]:
+def _gates(
+    x: Floats, y: Floats, along_nm: Floats, pinned: Flags, width_share: float
+) -> tuple[Floats, Floats]:
     """Unit vectors to starboard, and half widths, for each stretch between pinned marks."""
     across, half_width_nm = np.zeros((2, len(x))), np.zeros(len(x))
     for first, last in pairwise(np.flatnonzero(pinned)):
         inner, start, end = slice(first + 1, last), along_nm[first], along_nm[last]
-        width_nm = np.clip(WIDTH_SHARE * (end - start), *WIDTH_NM)
+        width_nm = np.clip(width_share * (end - start), *WIDTH_NM)
         here = along_nm[inner]
         # Square to the trend rather than to each leg, so that gates at a headland do not cross.
         span = np.minimum(0.5 * width_nm, 2 * np.minimum(here - start, end - here) + 1e-6)

@@ -1,4 +1,9 @@
-"""An island is plain data, and `evolve` takes it from one migration barrier to the next."""
+"""An island is plain data, and `evolve` takes it from one migration barrier to the next.
+
+In the default preset the inner islands refine the best route known. The outer ones explore: each
+follows fresh seeds down into some valley, passing its neighbours' elites along but not breeding
+from them, and starts again once it is at the bottom.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,14 +15,19 @@ from islands.annealing import temperature
 from islands.evolution import Habitat, Population, Tally, run_generations, unscored
 from islands.goal import Rank
 from islands.problem import Problem
-from islands.proof import SPARE_LOAD, Champion, prove
+from islands.proof import SPARE_LOAD, Champion, prove, tightened
 from islands.seeds import given_genomes, random_genomes, smooth_genomes
 from islands.strategy import Strategy
 from keel.arrays import Floats
 from navigation.sailing import FUEL_T, HOURS, LOAD
 
-_SEEDS_TRIED = 12  # for each place in the population
-_CORRIDOR_TRIAL_EPOCHS, _CORRIDOR_LEAD = 2, 0.005
+SEEDS_TRIED = 12  # for each place in the population
+#: An explorer is at the bottom when an epoch gains less than this share, or less than a
+#: `_HOPELESS`th of what it lacks.
+PROGRESS, HOPELESS = 5e-4, 1.0
+#: What exposure costs, as a share of the objective, for a whole voyage at twice the limit.
+#: An explorer starts far lower, so that a route which grazes a storm can lead it to a good valley.
+HARD, SOFT, HARDENING = 300.0, (1.0, 30.0), 10.0
 
 
 @dataclass(frozen=True)
@@ -40,32 +50,47 @@ class Migrants:
     source: int
     corridor: int
     genes: Floats
-    rank: Rank  # of the source's champion
-    ceiling: Floats
-    urgency: float
+    champion: Champion
 
 
 @dataclass(frozen=True, eq=False)
 class Island:
     index: int
     corridor: int
-    genes: Floats  # [route, gene], best first; empty before the first epoch
+    genes: Floats  # [route, gene], best first; empty until it has been seeded
     ceiling: Floats  # for each leg, the load that the search's coarse steps must stay under
     epoch: int = 0
-    generation: int = 0
-    drift_h: float = 0.0
+    generation: int = 0  # since it was last seeded
+    drift_h: float = 0.0  # how much longer its best route takes when sailed finely
     urgency: float = 0.0
-    champion: Champion | None = None
+    per_exposure: float = HARD
+    standing: Rank | None = None  # of the best route proved since it was last seeded
+    spent: bool = False
+    finds: tuple[Rank, ...] = ()  # where each of an explorer's finished descents ended
+    champion: Champion | None = None  # the best that it has found or been sent
     report: Report | None = None
 
 
 def found_island(problem: Problem, index: int) -> Island:
-    """An island before its first epoch. The outer ones take the other corridors, if any."""
+    """An island with no routes yet. The outer ones take the other corridors, if there are any."""
     count = problem.search.islands
     from_rim = 2 * min(index, count - 1 - index) + (index >= count / 2)
     corridor = from_rim + 1 if from_rim + 1 < min(len(problem.corridors), count) else 0
-    ceiling = np.full(problem.corridors[corridor].legs, 1 - 2 * SPARE_LOAD)
-    return Island(index, corridor, np.empty((0, 0)), ceiling)
+    return cleared(Island(index, corridor, np.empty((0, 0)), np.empty(0)), problem, corridor)
+
+
+def cleared(island: Island, problem: Problem, corridor: int) -> Island:
+    """The island with its record but without its routes, to be seeded again in `corridor`."""
+    return Island(
+        island.index,
+        corridor,
+        np.empty((0, 0)),
+        np.full(problem.corridors[corridor].legs, 1 - 2 * SPARE_LOAD),
+        island.epoch,
+        finds=island.finds,
+        champion=island.champion,
+        report=island.report,
+    )
 
 
 def evolve(island: Island, migrants: Sequence[Migrants], problem: Problem) -> Island:
@@ -73,47 +98,126 @@ def evolve(island: Island, migrants: Sequence[Migrants], problem: Problem) -> Is
     search = problem.search
     strategy = search.strategy(island.index)
     rng = np.random.default_rng([search.seed, problem.key, island.index, island.epoch])
-    island = _change_corridor(island, migrants, search.size)
-    habitat = problem.habitat(island.corridor, island.ceiling, island.drift_h)
+    own = island.champion
+    improved_by = tuple(m.source for m in migrants if own and m.champion.rank < own.rank)
+    island = _receive(island, migrants, problem, rng)
     evaluations = island.report.evaluations if island.report else 0
-    if island.epoch == 0:
-        island, evaluations = _settle(island, problem, habitat, strategy, rng)
-    genes, improved_by = _admit(island, migrants)
+    if not len(island.genes):
+        island, tried = _settle(island, problem, strategy, rng)
+        evaluations += tried
+    habitat = problem.habitat(island.corridor, island.ceiling, island.per_exposure, island.drift_h)
     span = (island.generation, island.generation + search.generations_in(island.epoch))
-    living, best_seen, tally = _run(habitat, strategy, genes, span, island.urgency, rng)
-    evaluations += tally.evaluations
+    living, best_seen, tally = _run(habitat, strategy, island.genes, span, island.urgency, rng)
     order = np.argsort(living.merit, kind="stable")
-    genes, blocked = living.genes[order], living.blocked[order]
-    champion, fine_log = prove(problem, island.corridor, genes, blocked)
+    genes, coarse_log = living.genes[order], living.logs[order[0]]
+    proved, fine_log = prove(problem, island.corridor, genes, living.blocked[order])
+    ceiling = tightened(island.ceiling, coarse_log[1:, LOAD], fine_log[1:, LOAD])
+    proved = replace(proved, ceiling=ceiling, urgency=tally.urgency)
     if not strategy.smooth:  # the paper keeps no elite, so its best may have come and gone
         seen = _run(habitat, strategy, best_seen[None], (0, 0), 0.0, rng)[0]
-        earlier = prove(problem, island.corridor, seen.genes, seen.blocked)[0]
-        champion = min(champion, earlier, key=lambda rival: rival.rank)
-    if island.champion is not None and island.champion.rank <= champion.rank:
-        champion = island.champion
-    coarse_log, prices = living.logs[order[0]], habitat.prices
-    totals = living.logs[:, -1].mean(axis=0)
-    report = Report(
-        island=island.index,
-        best=champion.rank.cost,
-        feasible=champion.rank.feasible,
-        mean=float(prices.per_tonne * totals[FUEL_T] + prices.per_hour * totals[HOURS]),
-        diversity_nm=float(genes[:, : len(coarse_log)].std(axis=0).mean()),
-        temperature=temperature(strategy.hottest, strategy.cooling, strategy.coldest, span[1] - 1),
-        acceptance=tally.moves_taken / max(tally.moves, 1),
-        evaluations=evaluations,
-        improved_by=improved_by,
-    )
+        proved = _better(proved, prove(problem, island.corridor, seen.genes, seen.blocked)[0])
+    champion = _better(island.champion or proved, proved)
+    standing = min(island.standing or proved.rank, proved.rank)
+    spent = search.explores(island.index) and _at_bottom(island, standing, champion.rank)
+    totals, prices = living.logs[:, -1].mean(axis=0), habitat.prices
     return replace(
         island,
         genes=genes,
-        ceiling=_tightened(island.ceiling, coarse_log[1:, LOAD], fine_log[1:, LOAD]),
+        ceiling=ceiling,
         epoch=island.epoch + 1,
         generation=span[1],
         drift_h=float(fine_log[-1, HOURS] - coarse_log[-1, HOURS]),
         urgency=tally.urgency,
+        per_exposure=min(island.per_exposure * HARDENING, HARD),
+        standing=standing,
+        spent=spent,
+        finds=(*island.finds, standing) if spent else island.finds,
         champion=champion,
-        report=report,
+        report=Report(
+            island=island.index,
+            best=champion.rank.cost,
+            feasible=champion.rank.feasible,
+            mean=float(prices.per_tonne * totals[FUEL_T] + prices.per_hour * totals[HOURS]),
+            diversity_nm=float(genes[:, : len(coarse_log)].std(axis=0).mean()),
+            temperature=temperature(
+                strategy.hottest, strategy.cooling, strategy.coldest, span[1] - 1
+            ),
+            acceptance=tally.moves_taken / max(tally.moves, 1),
+            evaluations=evaluations + tally.evaluations,
+            improved_by=improved_by,
+        ),
+    )
+
+
+def _better(held: Champion, rival: Champion) -> Champion:
+    return rival if rival.rank < held.rank else held
+
+
+def _receive(
+    island: Island, migrants: Sequence[Migrants], problem: Problem, rng: Generator
+) -> Island:
+    """Take in what the neighbours have sent."""
+    if island.champion is None:
+        return island
+    search, champion = problem.search, island.champion
+    if search.preset == "default":
+        for group in migrants:
+            champion = _better(champion, group.champion)
+        island = replace(island, champion=champion)
+    if island.spent:
+        elsewhere = int(rng.integers(len(problem.corridors)))
+        return cleared(island, problem, champion.corridor if rng.random() < 0.5 else elsewhere)
+    if search.explores(island.index) or island.standing is None:
+        return island
+    # After a corridor has been laid anew, the champion's own is the one that was left.
+    left = champion.corridor < island.corridor >= problem.ways
+    if champion.rank.beats(island.standing, PROGRESS) and not left:
+        return replace(
+            cleared(island, problem, champion.corridor),
+            genes=np.tile(champion.genes, (search.size, 1)),
+            ceiling=champion.ceiling,
+            urgency=champion.urgency,
+            generation=island.generation,
+            standing=champion.rank,
+        )
+    # Migrants take the places of the worst routes; the better half always stays.
+    kin = [
+        group.genes for group in migrants if group.corridor == island.corridor and len(group.genes)
+    ]
+    arrivals = [genes[: search.size // 2 // len(kin)] for genes in kin]
+    staying = island.genes[: search.size - sum(map(len, arrivals))]
+    return replace(island, genes=np.vstack([staying, *arrivals]))
+
+
+def _at_bottom(island: Island, standing: Rank, best: Rank) -> bool:
+    before = island.standing
+    if before is None:
+        return False
+    if not (before.feasible and best.feasible):
+        hardened = island.per_exposure == HARD
+        return hardened and not standing.beats(before, 0.3 if best.feasible else 0.02)
+    gain = before.cost - standing.cost
+    return gain <= max(PROGRESS * standing.cost, (standing.cost - best.cost) / HOPELESS)
+
+
+def _settle(
+    island: Island, problem: Problem, strategy: Strategy, rng: Generator
+) -> tuple[Island, int]:
+    """Seed the island. Also gives the evaluations spent on choosing the seeds."""
+    size, corridor = problem.search.size, island.corridor
+    if not strategy.smooth:
+        return replace(island, genes=random_genomes(problem, corridor, size, rng)), 0
+    given, side, per_exposure = given_genomes(problem, corridor)[: size // 2], strategy.side, HARD
+    if problem.search.explores(island.index):
+        per_exposure = float(np.exp(rng.uniform(*np.log(SOFT))))
+        if island.epoch:  # the given routes have had their turn, and would drown new ones
+            given, side = given[:0], rng.uniform(-1.3, 1.3)
+    tried = smooth_genomes(problem, corridor, side, SEEDS_TRIED * size, rng)
+    habitat = problem.habitat(corridor, island.ceiling, per_exposure)
+    merit = _run(habitat, strategy, tried, (0, 0), problem.urgency, rng)[0].merit
+    genes = np.vstack([given, tried[np.argsort(merit, kind="stable")[: size - len(given)]]])
+    return replace(island, genes=genes, urgency=problem.urgency, per_exposure=per_exposure), len(
+        tried
     )
 
 
@@ -128,60 +232,3 @@ def _run(
     living, spare = (unscored(genes, len(habitat.space.x)) for _ in range(2))
     tally = run_generations(habitat, strategy, living, spare, span, urgency, rng)
     return living, spare.genes[0], tally
-
-
-def _settle(
-    island: Island, problem: Problem, habitat: Habitat, strategy: Strategy, rng: Generator
-) -> tuple[Island, int]:
-    """The first population, and the evaluations spent on choosing it."""
-    size, corridor = problem.search.size, island.corridor
-    if not strategy.smooth:
-        return replace(island, genes=random_genomes(problem, corridor, size, rng)), 0
-    given = given_genomes(problem, corridor)[: size // 2]
-    tried = smooth_genomes(problem, corridor, strategy.side, _SEEDS_TRIED * size, rng)
-    # By the cube law, an hour saved in a hundred costs two parts in a hundred of the fuel.
-    urgency = (
-        2.0
-        if problem.steady_kn * problem.prices.deadline_h < 1.01 * habitat.space.along_nm[-1]
-        else 0.0
-    )
-    scored = _run(habitat, strategy, tried, (0, 0), urgency, rng)[0]
-    best = np.argsort(scored.merit, kind="stable")[: size - len(given)]
-    return replace(island, genes=np.vstack([given, tried[best]]), urgency=urgency), len(tried)
-
-
-def _admit(island: Island, migrants: Sequence[Migrants]) -> tuple[Floats, tuple[int, ...]]:
-    """Migrants take the places of the worst routes; the better half always stays."""
-    kin = [group for group in migrants if group.corridor == island.corridor]
-    if not kin or island.champion is None:
-        return island.genes, ()
-    size = len(island.genes)
-    arrivals = np.vstack([group.genes[: size // 2 // len(kin)] for group in kin])
-    improved_by = tuple(group.source for group in kin if group.rank < island.champion.rank)
-    return np.vstack([island.genes[: size - len(arrivals)], arrivals]), improved_by
-
-
-def _change_corridor(island: Island, migrants: Sequence[Migrants], size: int) -> Island:
-    """Give up a corridor that has had its trial and is clearly beaten by a neighbour's."""
-    if island.champion is None or island.epoch < _CORRIDOR_TRIAL_EPOCHS:
-        return island
-    for group in migrants:
-        if group.corridor != island.corridor and group.rank.beats(
-            island.champion.rank, _CORRIDOR_LEAD
-        ):
-            genes = np.resize(group.genes, (size, group.genes.shape[1]))
-            return replace(
-                island,
-                corridor=group.corridor,
-                genes=genes,
-                ceiling=group.ceiling,
-                urgency=group.urgency,
-            )
-    return island
-
-
-def _tightened(ceiling: Floats, coarse_load: Floats, fine_load: Floats) -> Floats:
-    """Lower each leg's ceiling by what its coarse steps missed, and let old caution fade."""
-    missed = np.clip(fine_load - coarse_load, 0, 0.25) * (fine_load > 0.97)
-    top = 1 - 2 * SPARE_LOAD
-    return np.asarray(top - np.maximum(1.1 * missed, 0.6 * (top - ceiling)))

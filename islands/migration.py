@@ -21,7 +21,7 @@ class Migration:
 
 
 def migrate(islands: Sequence[Island], problem: Problem) -> list[list[Migrants]]:
-    """Each island's arrivals. Every island sends its elite to one neighbour, chosen at random."""
+    """Each island's arrivals. Elites go to both neighbours, or in the paper to one at random."""
     search, count = problem.search, len(islands)
     arrivals: list[list[Migrants]] = [[] for _ in islands]
     elite = int(np.ceil(search.migration * search.size - 1e-9))
@@ -32,14 +32,9 @@ def migrate(islands: Sequence[Island], problem: Problem) -> list[list[Migrants]]
         if island.champion is None:
             continue
         neighbours = [i for i in (island.index - 1, island.index + 1) if 0 <= i < count]
-        arrivals[neighbours[rng.integers(len(neighbours))]].append(
-            Migrants(
-                island.index,
-                island.corridor,
-                island.genes[:elite],
-                island.champion.rank,
-                island.ceiling,
-                island.urgency,
-            )
-        )
+        if search.preset == "paper":
+            neighbours = [neighbours[rng.integers(len(neighbours))]]
+        for target in neighbours:
+            group = Migrants(island.index, island.corridor, island.genes[:elite], island.champion)
+            arrivals[target].append(group)
     return arrivals

@@ -12,13 +12,13 @@ from islands.annealing import ingber_step
 from islands.genome import WAIT_AT, WAIT_H, Space, bounded, point, wait_leg
 from islands.strategy import Strategy
 from keel.arrays import Floats
-from navigation.compiled import compiled, inlined
+from navigation.compiled import inlined, lean
 
 _WAIT_CHANCE = 0.04
 _STRAIGHTEN_CHANCE = 0.12
 
 
-@compiled
+@lean
 def move_one_gene(genes: Floats, space: Space, heat: float, rng: Generator) -> None:
     """The paper's move: one gene of each route, by Ingber's step times its range."""
     for i in range(len(genes)):
@@ -27,7 +27,7 @@ def move_one_gene(genes: Floats, space: Space, heat: float, rng: Generator) -> N
         genes[i, gene] = bounded(space, gene, genes[i, gene] + step)
 
 
-@compiled
+@lean
 def move_smoothly(
     genes: Floats, space: Space, strategy: Strategy, speed_chance: float, rng: Generator
 ) -> tuple[int, int]:
@@ -53,7 +53,7 @@ def move_smoothly(
     return first, min(last, legs)
 
 
-@compiled
+@lean
 def _stretch(space: Space, breadth: float, rng: Generator) -> tuple[int, int]:
     """Two gates, about evenly spread over the scales from two legs apart to the whole route."""
     legs = len(space.x) - 1
@@ -119,7 +119,7 @@ def _repace(genes: Floats, space: Space, first: int, last: int, step: float, for
         genes[gene] = bounded(space, gene, genes[gene] + change)
 
 
-@compiled
+@lean
 def _rewait(genes: Floats, space: Space, finest: float, rng: Generator) -> None:
     """Lengthen, shorten or move the wait; half the time, make up for it in the legs before."""
     before_h, speeds, at = genes[WAIT_H], len(space.x), len(genes) + WAIT_AT

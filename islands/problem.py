@@ -20,8 +20,6 @@ from navigation.ship import Ship
 from navigation.way import Plan
 from weather.window import Window, read_only
 
-_PER_EXPOSURE = 300.0
-
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -35,6 +33,7 @@ class Problem:
     longest_wait_h: float = 0.0
     starts: tuple[Plan, ...] = ()  # routes to start from, such as an earlier answer
     key: int = 0  # tells this voyage's random numbers from those of others with the same seed
+    relaid: int = 0
 
     def __getstate__(self) -> dict[str, object]:
         """Leave out cached arrays: Ray would make them read-only, and kernels compile anew."""
@@ -74,17 +73,31 @@ class Problem:
             deadline_h=float(goal.deadline_h) if goal.per_tonne else math.inf,
             typical_cost=(goal.per_tonne * rate + goal.per_hour) * hours,
             typical_h=hours,
-            per_exposure=_PER_EXPOSURE,
+            per_exposure=0.0,
         )
 
-    def habitat(self, corridor: int, ceiling: Floats, drift_h: float = 0.0) -> Habitat:
+    @property
+    def urgency(self) -> float:
+        """A first guess at the deadline's multiplier: by the cube law, 1% sooner costs 2% more."""
+        return 2.0 if self.prices.deadline_h < 1.01 * self.prices.typical_h else 0.0
+
+    @property
+    def ways(self) -> int:
+        """How many corridors follow ways by sea. Any after them were laid along a found route."""
+        return len(self.corridors) - self.relaid
+
+    def habitat(
+        self, corridor: int, ceiling: Floats, per_exposure: float, drift_h: float = 0.0
+    ) -> Habitat:
         """The search's view, in which a voyage takes `drift_h` less than when sailed finely."""
         space = self.spaces[corridor]
         step_nm = max(min(cell_nm(self.window) / 2, 25), space.along_nm[-1] / 2000, 1e-6)
         steps = np.maximum(np.round(np.diff(space.along_nm) / step_nm), 1).astype(np.int64)
         if not len(self.window.layers):
             steps = np.minimum(steps, 2)
-        prices = self.prices._replace(deadline_h=self.prices.deadline_h - drift_h)
+        prices = self.prices._replace(
+            deadline_h=self.prices.deadline_h - drift_h, per_exposure=per_exposure
+        )
         stepping = Stepping(steps, np.array(ceiling), False)
         return Habitat(self.sea, self.chart.waters, space, stepping, prices)
 

@@ -1,7 +1,7 @@
 """Sails an island's best routes again, finely: the search finds every gap in its samples."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class Champion:
     corridor: int
     genes: Floats
     rank: Rank
+    ceiling: Floats = field(default_factory=lambda: np.empty(0))  # with `urgency`, what an island
+    urgency: float = 0.0  # needs in order to carry on from this route
 
 
 def prove(
@@ -47,6 +49,13 @@ def prove(
         slope = np.clip(np.log(logs[:, -1, HOURS] / hours) / change, -3, -0.1)
         best = min(best, _best(problem, corridor, genes, blocked, logs), key=lambda c: c.rank)
     return best, first_logs[0]
+
+
+def tightened(ceiling: Floats, coarse_load: Floats, fine_load: Floats) -> Floats:
+    """Lower each leg's ceiling by what its coarse steps missed, and let old caution fade."""
+    missed = np.clip(fine_load - coarse_load, 0, 0.25) * (fine_load > 0.97)
+    top = 1 - 2 * SPARE_LOAD
+    return np.asarray(top - np.maximum(1.1 * missed, 0.6 * (top - ceiling)))
 
 
 def _sail(problem: Problem, corridor: int, genes: Floats) -> Floats:

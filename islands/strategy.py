@@ -9,6 +9,7 @@ from keel.errors import InputError, suggestion
 
 Preset = Literal["default", "paper"]
 PRESETS = ("default", "paper")
+FIRST, EACH = 2, 12
 MAX_ISLANDS, MAX_POPULATION = 64, 1024
 
 
@@ -73,12 +74,18 @@ class Search:
 
     @property
     def most_generations(self) -> int:
-        return self.generations or (150 if self.preset == "paper" else 600)
+        return self.generations or (150 if self.preset == "paper" else 1000)
 
     def generations_in(self, epoch: int) -> int:
         """Generations from one migration to the next; 0 once all have been run."""
-        each = 10 if self.preset == "paper" else 20
-        return max(min(each, self.most_generations - epoch * each), 0)
+        # The default's first epoch is brief, so that a good route is at hand within milliseconds.
+        first, each = (10, 10) if self.preset == "paper" else (FIRST, EACH)
+        done = first + (epoch - 1) * each if epoch else 0
+        return max(min(each if epoch else first, self.most_generations - done), 0)
+
+    def explores(self, island: int) -> bool:
+        """Whether an island starts afresh whenever it is beaten, as the outer two thirds do."""
+        return self.preset == "default" and abs(2 * island + 1 - self.islands) > self.islands / 3
 
     def strategy(self, island: int) -> Strategy:
         """Neighbours differ in crossover; the other parameters vary along the chain."""

@@ -2,7 +2,6 @@
 
 import logging
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,15 +10,16 @@ from islands.island import Island, Report, found_island
 from islands.migration import Migration, migrate
 from islands.problem import Problem
 from islands.proof import Champion
+from islands.reshaping import Reshaping
 from orchestration.engine import Engine
 
 log = logging.getLogger("skerry.search")
 
 Stop = Literal["converged", "generations", "time_limit", "interrupted"]
 
-#: The search has converged when this many epochs together gain less than this share.
-_PATIENCE, _GAIN = 3, 5e-5
-_PATIENCE_INFEASIBLE, _GAIN_INFEASIBLE = 6, 2e-3
+PATIENCE, PATIENCE_CONFIRMED = 8, 1  # epochs
+GAIN, GAIN_INFEASIBLE = 1e-4, 1e-2  # shares of the best
+CONFIRMATIONS, AGREEMENT = 3, 2e-3
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Archipelago:
 
     islands: tuple[Island, ...]
     history: tuple[Barrier, ...] = ()
-    widened: tuple[tuple[int, int], ...] = ()  # the epoch at which a corridor was, and which
+    reshapings: tuple[Reshaping, ...] = ()
 
     @property
     def champions(self) -> list[Champion]:
@@ -69,11 +69,10 @@ def orchestrate(
     problem: Problem, engine: Engine, observer: Observer, state: Archipelago
 ) -> tuple[Archipelago, Stop]:
     """Search on from `state` until there is a reason to stop."""
-    since = state.widened[-1][0] if state.widened else 0
     epoch = engine.load(problem)
     began = time.perf_counter() - (state.history[-1].seconds if state.history else 0)
     try:
-        while not (stop := _reason_to_stop(problem, state.history, since)):
+        while not (stop := _reason_to_stop(problem, state)):
             arrivals = migrate(state.islands, problem)
             islands = epoch(state.islands, arrivals)
             reports = tuple(island.report for island in islands if island.report)
@@ -90,8 +89,9 @@ def orchestrate(
             )
             best = Archipelago(tuple(islands)).champions[0].rank
             seconds = time.perf_counter() - began
-            barrier = Barrier(islands[0].generation, seconds, best, reports, migrations)
-            state = Archipelago(tuple(islands), (*state.history, barrier), state.widened)
+            generation = sum(map(problem.search.generations_in, range(len(state.history) + 1)))
+            barrier = Barrier(generation, seconds, best, reports, migrations)
+            state = Archipelago(tuple(islands), (*state.history, barrier), state.reshapings)
             for move in migrations:
                 log.debug(
                     "epoch %d: %d routes from island %d to %d",
@@ -105,18 +105,26 @@ def orchestrate(
     return state, stop
 
 
-def _reason_to_stop(problem: Problem, history: Sequence[Barrier], since: int) -> Stop | None:
-    search = problem.search
+def _reason_to_stop(problem: Problem, state: Archipelago) -> Stop | None:
+    search, history = problem.search, state.history
     if not history:
         return None
     if search.generations_in(len(history)) == 0:
         return "generations"
     if search.time_limit_s is not None and history[-1].seconds >= search.time_limit_s:
         return "time_limit"
-    best = history[-1].best
-    patience, gain = (
-        (_PATIENCE, _GAIN) if best.feasible else (_PATIENCE_INFEASIBLE, _GAIN_INFEASIBLE)
-    )
-    if search.preset == "default" and len(history) - since > patience:
-        return None if best.beats(history[-1 - patience].best, gain) else "converged"
-    return None
+    return "converged" if search.preset == "default" and _converged(state) else None
+
+
+def _converged(state: Archipelago) -> bool:
+    """The best has stopped improving: briefly if explorers keep finding it, else for long."""
+    best = state.history[-1].best
+    finds = [find for island in state.islands for find in island.finds]
+    agreeing = sum(not best.beats(find, AGREEMENT) for find in finds)
+    confirmed = agreeing >= CONFIRMATIONS and agreeing >= len(finds) / 2
+    patience = PATIENCE_CONFIRMED if confirmed else PATIENCE
+    since = state.reshapings[-1].epoch if state.reshapings else 0
+    if len(state.history) - since <= patience:
+        return False
+    gain = (GAIN if confirmed else 3 * GAIN) if best.feasible else GAIN_INFEASIBLE
+    return not best.beats(state.history[-1 - patience].best, gain)

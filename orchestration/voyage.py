@@ -12,6 +12,7 @@ from islands.corridor import Corridor, build_corridor, leg_length_nm
 from islands.genome import to_plan
 from islands.goal import Goal
 from islands.problem import Problem
+from islands.reshaping import Reshaping, next_reshaping, reshaped, resettled
 from islands.strategy import Search
 from islands.tidy import tidied
 from keel.arrays import Floats
@@ -31,7 +32,6 @@ from weather.region import Region
 from weather.window import Window
 
 LONGEST_WAIT_H = 120.0
-_WIDENINGS = 2
 _PAPER_LEGS = 30
 
 
@@ -77,47 +77,51 @@ def plan_voyage(
         yield
         seconds[name] = seconds.get(name, 0) + time.perf_counter() - began
 
+    with stage("weather"):
+        problem = pose(voyage, forecast)
+        state = state or found_archipelago(problem)
+        for earlier in state.reshapings:
+            problem = _reshape(voyage, forecast, problem, earlier)
     while True:
-        with stage("weather"):
-            problem = pose(voyage, forecast, [c for _, c in state.widened] if state else [])
         with stage("search"):
-            state, stop = orchestrate(
-                problem, engine, observer, state or found_archipelago(problem)
-            )
-        best = state.champions[0]
-        corridor = problem.corridors[best.corridor]
-        cramped = corridor.touches_edge(best.genes[: corridor.legs + 1])
-        if not (stop == "converged" and cramped and len(state.widened) < _WIDENINGS):
-            break
-        state = replace(state, widened=(*state.widened, (len(state.history), best.corridor)))
+            state, stop = orchestrate(problem, engine, observer, state)
+            best, epoch = state.champions[0], len(state.history)
+            if stop != "converged" or not (
+                change := next_reshaping(problem, best, epoch, state.reshapings)
+            ):
+                break
+        with stage("weather"):
+            problem = _reshape(voyage, forecast, problem, change)
+        islands = resettled(state.islands, problem, change)
+        state = Archipelago(islands, state.history, (*state.reshapings, change))
     with stage("finish"):
         passage, baselines = _finish(voyage, problem, state)
     return Outcome(problem, passage, baselines, state, stop, seconds)
 
 
-def pose(voyage: Voyage, forecast: Forecast, widened: Sequence[int] = ()) -> Problem:
+def pose(voyage: Voyage, forecast: Forecast) -> Problem:
     """Check that the forecast covers the voyage, lay out its corridors and cut its weather."""
     shortest = voyage.ways[0]
     require_cover(forecast, shortest, voyage.depart_h)
-
-    def corridors(weather_cell_nm: float) -> tuple[Corridor, ...]:
-        laid = enumerate(_corridors(voyage, weather_cell_nm))
-        return tuple(corridor.widened(2 ** widened.count(i)) for i, corridor in laid)
-
-    window = _window(voyage, forecast, corridors(math.inf))
+    window = _window(voyage, forecast, _corridors(voyage, math.inf))
     _require_values(window, shortest, voyage.depart_h)
     return Problem(
         voyage.ship,
         window,
         voyage.depart_h,
         voyage.chart,
-        corridors(cell_nm(window)),
+        _corridors(voyage, cell_nm(window)),
         voyage.goal,
         voyage.search,
         _longest_wait_h(voyage, forecast),
         voyage.starts,
         voyage.key,
     )
+
+
+def _reshape(voyage: Voyage, forecast: Forecast, problem: Problem, change: Reshaping) -> Problem:
+    problem = reshaped(problem, change)
+    return replace(problem, window=_window(voyage, forecast, problem.corridors))
 
 
 def require_cover(forecast: Forecast, way: Way, depart_h: float) -> None:

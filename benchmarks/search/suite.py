@@ -55,17 +55,17 @@ class Case:
 def _scattered(seed, box, count):
     """A procession of storms, at random within (south, north, west, east)."""
     rng = np.random.default_rng(seed)
-    low, high = (box[0], box[2], 20, 6, 140, 8, -4, 50), (box[1], box[3], 230, 9.5, 260, 24, 6, 110)
+    low, high = (box[0], box[2], 10, 6, 140, 8, -4, 50), (box[1], box[3], 230, 9.5, 260, 24, 6, 110)
     return [Storm(*row) for row in rng.uniform(low, high, (count, 8))]
 
 
 STORMS = {
-    "atlantic-1": (ATLANTIC, _scattered(1, (36, 52, -58, -18), 4)),
-    "atlantic-2": (ATLANTIC, _scattered(2, (34, 52, -58, -18), 4)),
-    "pacific-1": (PACIFIC, _scattered(3, (36, 50, 155, 222), 6)),
-    "pacific-2": (PACIFIC, _scattered(4, (34, 50, 155, 222), 6)),
-    "southern-1": (SOUTHERN, _scattered(5, (-46, -33, 42, 100), 5)),
-    "southern-2": (SOUTHERN, _scattered(6, (-46, -31, 42, 100), 5)),
+    "atlantic-1": (ATLANTIC, _scattered(1, (36, 52, -58, -18), 9)),
+    "atlantic-2": (ATLANTIC, _scattered(2, (34, 52, -58, -18), 9)),
+    "pacific-1": (PACIFIC, _scattered(3, (36, 50, 155, 222), 13)),
+    "pacific-2": (PACIFIC, _scattered(4, (34, 50, 155, 222), 13)),
+    "southern-1": (SOUTHERN, _scattered(5, (-46, -33, 42, 100), 11)),
+    "southern-2": (SOUTHERN, _scattered(6, (-46, -31, 42, 100), 11)),
     "astride-1": (ATLANTIC, [Storm(31.0, -43, 40, 9, 150, 0, 0.5, 300)]),
     "astride-2": (ATLANTIC, [Storm(38, -50, 35, 8, 130, 2, -2, 150), Storm(41, -35, 80, 8, 140, -3, 3, 150)]),
     "on-arrival-1": (ATLANTIC, [Storm(45, -12, 85, 9, 260, 4, 2, 45)]),
