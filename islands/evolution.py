@@ -22,7 +22,7 @@ from islands.merit import (
     next_urgency,
     penalised,
 )
-from islands.moves import move_one_gene, move_smoothly
+from islands.moves import carry_on, move_one_gene, move_smoothly
 from islands.mutation import gaussian
 from islands.selection import calibrate, fitness_of, stochastic_universal
 from islands.strategy import Strategy
@@ -34,6 +34,7 @@ from navigation.sailing import ENTRIES, EXPOSURE, FUEL_T, HOURS, LOAD, Routes, S
 
 _MOST_URGENCY = 300.0
 _SCORING, _BREEDING = -2, -1  # the rounds of a generation that come before annealing's
+_ANCESTORS = 6  # generations
 
 
 class Habitat(NamedTuple):
@@ -85,6 +86,7 @@ def run_generations(
     routes = Routes(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape))
     log, trials = np.zeros((gates, ENTRIES, LANES)), spare.genes
     best_genes, best_merit = np.zeros((1, trials.shape[1])), math.inf
+    ancestors = np.zeros((_ANCESTORS, trials.shape[1]))
     evaluations = moves = moves_taken = 0
     for generation in range(generations[0] - 1, generations[1]):
         heat = temperature(strategy.hottest, strategy.cooling, strategy.coldest, generation)
@@ -99,6 +101,8 @@ def run_generations(
             _copy(living.genes, trials)
             if round_ == _BREEDING:
                 _breed(trials, living.merit, space, strategy, rng)
+            elif round_ == 0 and strategy.smooth:
+                carry_on(trials, ancestors, space, rng)
             elif round_ >= 0 and strategy.smooth:
                 first_leg, last_leg = move_smoothly(trials, space, strategy, speed_chance, rng)
             elif round_ >= 0:
@@ -125,6 +129,10 @@ def run_generations(
             if living.merit[best] < best_merit:
                 best_merit = living.merit[best]
                 _copy(living.genes[best : best + 1], best_genes)
+        best = _best(living.merit)
+        for row in range(_ANCESTORS):
+            if scoring or row == generation % _ANCESTORS:
+                _copy(living.genes[best : best + 1], ancestors[row : row + 1])
         if strategy.smooth and habitat.prices.deadline_h < math.inf and not scoring:
             urgency, best_merit = _reprice(habitat, living, urgency), math.inf
     _copy(best_genes, spare.genes)

@@ -210,8 +210,9 @@ def _settle(
     given, side, per_exposure = given_genomes(problem, corridor)[: size // 2], strategy.side, HARD
     if problem.search.explores(island.index):
         per_exposure = float(np.exp(rng.uniform(*np.log(SOFT))))
-        if island.epoch:  # the given routes have had their turn, and would drown new ones
-            given, side = given[:0], rng.uniform(-1.3, 1.3)
+        if island.epoch:
+            side = float(np.copysign(rng.uniform(0, 1.2), side))
+        given = given[:0]  # they would drown the seeds that lie on its own side
     tried = smooth_genomes(problem, corridor, side, SEEDS_TRIED * size, rng)
     habitat = problem.habitat(corridor, island.ceiling, per_exposure)
     merit = _run(habitat, strategy, tried, (0, 0), problem.urgency, rng)[0].merit

@@ -54,6 +54,19 @@ def move_smoothly(
 
 
 @lean
+def carry_on(genes: Floats, ancestors: Floats, space: Space, rng: Generator) -> None:
+    """Move each route further the way it has come from a recent generation's best.
+
+    Between a storm and a deadline the good routes lie on a ridge, which no single bend can follow.
+    """
+    for i in range(len(genes)):
+        ancestor, stride = ancestors[int(rng.random() * len(ancestors))], 0.1 * 25 ** rng.random()
+        for gene in range(genes.shape[1] - 1):
+            step = stride * (genes[i, gene] - ancestor[gene])
+            genes[i, gene] = bounded(space, gene, genes[i, gene] + step)
+
+
+@lean
 def _stretch(space: Space, breadth: float, rng: Generator) -> tuple[int, int]:
     """Two gates, about evenly spread over the scales from two legs apart to the whole route."""
     legs = len(space.x) - 1

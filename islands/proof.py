@@ -1,21 +1,22 @@
 """Sails an island's best routes again, finely: the search finds every gap in its samples."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from islands.genome import WAIT_H, decode
+from islands.genome import WAIT_H, decode, to_plan
 from islands.goal import Rank
 from islands.problem import Problem
 from keel.arrays import Floats, Indices
 from navigation.geodesy import EQUATOR_RADIUS_NM
 from navigation.lanes import LANES
 from navigation.passage import fine_stepping
-from navigation.sailing import EXPOSURE, FUEL_T, HOURS, Routes, sail_population
+from navigation.sailing import EXPOSURE, FUEL_T, HOURS, LOAD, Routes, sail_population
 
 #: A champion keeps this far under its limits and its deadline, so rounding cannot undo it.
 SPARE_LOAD, SPARE_H = 2e-4, 1e-3
+_NEAR_LIMIT = 0.97
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class Champion:
     corridor: int
     genes: Floats
     rank: Rank
+    load: float  # the highest that it meets
     ceiling: Floats = field(default_factory=lambda: np.empty(0))  # with `urgency`, what an island
     urgency: float = 0.0  # needs in order to carry on from this route
 
@@ -48,7 +50,15 @@ def prove(
         logs = _sail(problem, corridor, genes)
         slope = np.clip(np.log(logs[:, -1, HOURS] / hours) / change, -3, -0.1)
         best = min(best, _best(problem, corridor, genes, blocked, logs), key=lambda c: c.rank)
-    return best, first_logs[0]
+    return _confirmed(problem, best), first_logs[0]
+
+
+def _confirmed(problem: Problem, best: Champion) -> Champion:
+    """Near a limit, the verdict can turn on where the steps fall. So sail it as a result is sailed."""
+    if not best.rank.feasible or best.load < _NEAR_LIMIT:
+        return best
+    plan = to_plan(problem.corridors[best.corridor], problem.spaces[best.corridor], best.genes)
+    return replace(best, rank=problem.rank(problem.sail(plan)))
 
 
 def tightened(ceiling: Floats, coarse_load: Floats, fine_load: Floats) -> Floats:
@@ -81,4 +91,9 @@ def _best(
     late_h = np.maximum(hours + SPARE_H - problem.goal.deadline_h, 0)
     columns = (blocked, logs[:, -1, EXPOSURE], late_h, cost)
     best = np.lexsort(columns[::-1])[0]
-    return Champion(corridor, genes[best].copy(), Rank._make(c[best].item() for c in columns))
+    return Champion(
+        corridor,
+        genes[best].copy(),
+        Rank._make(c[best].item() for c in columns),
+        float(logs[best, :, LOAD].max()),
+    )

@@ -1,5 +1,7 @@
 """The routes that an island starts from."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.random import Generator
 
@@ -7,7 +9,7 @@ from islands.genome import WAIT_AT, WAIT_H, from_plan
 from islands.problem import Problem
 from keel.arrays import Floats
 
-_HARMONICS = np.arange(1, 6)
+_HARMONICS = np.arange(2, 5)
 
 
 def random_genomes(problem: Problem, corridor: int, count: int, rng: Generator) -> Floats:
@@ -28,20 +30,14 @@ def given_genomes(problem: Problem, corridor: int) -> Floats:
 def smooth_genomes(
     problem: Problem, corridor: int, side: float, count: int, rng: Generator
 ) -> Floats:
-    """Arcs and gentle S-bends that lean to `side`; a share of them slow down or wait."""
+    """Arcs, dog-legs and S-bends that lean to `side`; a share of them slow down or wait."""
     space, gates = problem.spaces[corridor], problem.corridors[corridor].legs + 1
-    pinned = space.upper[:gates] == space.lower[:gates]
-    stops = space.along_nm[pinned]
-    stretch = np.interp(space.along_nm, stops, np.arange(len(stops)))
-    which, part = np.divmod(stretch, 1)
-    weights = rng.normal(0, 0.35, (count, len(stops), len(_HARMONICS))) / _HARMONICS**1.3
-    weights[:, :, 0] += 0.5 * side
-    weights *= rng.random((count, len(stops), 1)) ** 0.7
-    waves = np.sin(np.pi * part[:, None] * _HARMONICS)
-    widest = np.zeros(len(stops))
-    np.maximum.at(widest, which.astype(int), space.upper[:gates])
     genes = np.zeros((count, len(space.lower)))
-    genes[:, :gates] = (weights[:, which.astype(int)] * waves).sum(2) * widest[which.astype(int)]
+    stops = np.flatnonzero(space.upper[:gates] == space.lower[:gates])
+    for first, last in pairwise(stops):
+        along_nm = space.along_nm[first:last] - space.along_nm[first]
+        part = along_nm / max(space.along_nm[last] - space.along_nm[first], 1e-9)
+        genes[:, first:last] = space.upper[first:last].max() * _shapes(part, side, count, rng)
 
     slowest, fastest = problem.speed_range_kn
     turn = rng.random((count, 1)) * (gates - 1)
@@ -52,6 +48,23 @@ def smooth_genomes(
     genes[:, WAIT_AT] = turn[:, 0] * (rng.random(count) < 0.5)
     _keep_deadline(problem, corridor, genes)
     return np.asarray(np.clip(genes, space.lower, space.upper))
+
+
+def _shapes(part: Floats, side: float, count: int, rng: Generator) -> Floats:
+    """Offsets, as shares of the half width, at each `part` of the way along a stretch.
+
+    Many leave the reference route late or rejoin it early, and so pass the headlands that it does.
+    """
+    start, stop = 0.6 * np.maximum(rng.uniform(-1, 1, (2, count, 1)), 0) ** 1.5
+    stop = np.maximum(1 - stop, start + 0.2)
+    part = np.clip((part - start) / (stop - start), 0, 1)
+    apex = rng.uniform(0.1, 0.9, (count, 1))
+    tent = np.minimum(part / apex, (1 - part) / (1 - apex))
+    hump = tent * (1 + rng.random((count, 1)) * (1 - tent))
+    height = side * rng.uniform(0.3, 1.1, (count, 1)) + rng.normal(0, 0.12, (count, 1))
+    weights = rng.normal(0, 0.4, (count, 1, len(_HARMONICS))) * rng.random((count, 1, 1)) ** 2
+    sway = (weights / _HARMONICS * np.sin(np.pi * part[..., None] * _HARMONICS)).sum(axis=2)
+    return np.asarray((height * hump + sway) * np.sqrt(stop - start))
 
 
 def _keep_deadline(problem: Problem, corridor: int, genes: Floats) -> None:

@@ -91,6 +91,10 @@ def sail(sea: Sea, routes: Routes, stepping: Stepping, log: Floats, first_leg: i
         if any_of(load(routes.wait_h, leg) > 0):
             _wait(sea, routes, stepping, log, leg)
         _sail_leg(sea, routes, stepping, log, leg)
+    # No step's middle falls on the destination, where a storm may be what sets the arrival.
+    legs = len(stepping.steps)
+    arrival_h, moment_h = load(log, legs * ENTRIES + HOURS), spread(0.001 if stepping.fine else 0.5)
+    _meet(sea, routes, stepping, log, legs - 1, legs, arrival_h, moment_h)
 
 
 @compiled
@@ -150,23 +154,39 @@ def _sail_leg(sea: Sea, routes: Routes, stepping: Stepping, log: Floats, leg: in
 def _wait(sea: Sea, routes: Routes, stepping: Stepping, log: Floats, leg: int) -> None:
     """Lie at a waypoint, burning nothing and meeting whatever weather comes."""
     there, wait_h = (leg + 1) * ENTRIES, load(routes.wait_h, leg)
-    arrived_h = sea.depart_h + load(log, there + HOURS)
+    arrived_h = load(log, there + HOURS)
     _add(log, there + HOURS, wait_h)
     if leg == 0 and sea.in_port:
         return
-    lat, lon = _parallel(load(routes.y, leg))[0], load(routes.x, leg) * (180 / math.pi)
     interval_h, waited_h = 0.05 if stepping.fine else 1.5, 0.0
     while any_of(wait_h > waited_h):
         step_h = larger(smaller(wait_h - waited_h, interval_h), 0.0)
-        midway_h = arrived_h + waited_h + 0.5 * step_h
-        state, known = _known(sea.hull, sea_state(sea.window, midway_h, lat, lon))
-        met = _encounter(state, spread(0.0), spread(1.0))
-        waiting = step_h > 0
-        wave_m, wind_ms = where(waiting, met.wave_m, 0.0), where(waiting, met.wind_ms, 0.0)
-        met = Encounter(wave_m, met.wave_cosine, wind_ms, met.head_wind_ms)
-        peak = _load(sea.hull, met) * (1.002 if stepping.fine else 1.0)  # for between samples
-        _log_step(log, there, stepping.ceiling[leg], step_h, peak, known | ~waiting, met)
+        _meet(sea, routes, stepping, log, leg, leg, arrived_h + waited_h + 0.5 * step_h, step_h)
         waited_h += interval_h
+
+
+@inlined
+def _meet(
+    sea: Sea,
+    routes: Routes,
+    stepping: Stepping,
+    log: Floats,
+    leg: int,
+    waypoint: int,
+    hours: Lanes,
+    for_h: Lanes,
+) -> None:
+    """Log against `leg` the weather at one of its ends, in the lanes where `for_h` is not zero."""
+    lat, lon = _parallel(load(routes.y, waypoint))[0], load(routes.x, waypoint) * (180 / math.pi)
+    state, known = _known(sea.hull, sea_state(sea.window, sea.depart_h + hours, lat, lon))
+    met, here, there = _encounter(state, spread(0.0), spread(1.0)), for_h > 0, (leg + 1) * ENTRIES
+    wave_m, wind_ms = where(here, met.wave_m, 0.0), where(here, met.wind_ms, 0.0)
+    met = Encounter(wave_m, met.wave_cosine, wind_ms, met.head_wind_ms)
+    peak = _load(sea.hull, met)
+    if waypoint == leg:  # she lies stopped, when her heading has no bearing on dangerous seas
+        peak = larger(peak, _log_dangers(sea.hull, log, there, spread(0.0), met, state[3]))
+        peak *= 1.002 if stepping.fine else 1.0  # for what may come between two samples
+    _log_step(log, there, stepping.ceiling[leg], for_h, peak, known | ~here, met)
 
 
 @inlined

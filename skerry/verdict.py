@@ -119,9 +119,6 @@ def _dangers_unchecked(route: Route, ship: Ship, forecast: Forecast) -> list[str
         notes.append(
             f"Not checked for {_name_dangers(DANGERS[1:])}: the forecast has no wave period."
         )
-    waits = [i for i, leg in enumerate(route.waypoints, 1) if leg.wait_h and leg.leg == "open"]
-    if avoids and waits:
-        notes.append(f"Not checked for dangerous seas while she waits before {name_legs(waits)}.")
     return notes
 
 

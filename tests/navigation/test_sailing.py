@@ -10,6 +10,7 @@ from navigation.geodesy import KNOT_MS
 from navigation.pacing import paced
 from navigation.passage import fine_stepping, sail_finely, sail_plans
 from navigation.sea_state import sample_weather
+from navigation.ship_file import load_ship
 from navigation.way import Plan
 from tests.seas import block, sea_of, way_through
 from weather.window import pack
@@ -84,6 +85,16 @@ def test_a_waiting_ship_meets_the_weather_unless_in_port():
     sheltered = sail(sea_of(passing, in_port=True), wait_h=6)
     assert sheltered.safe
     assert sheltered.fuel_t == pytest.approx(1.536 * (sheltered.duration_h - 6), rel=1e-6)
+
+
+def test_a_ship_that_avoids_resonant_roll_may_not_wait_in_it():
+    ship = load_ship()
+    careful = ship.model_copy(
+        update={"dangerous_seas": ship.dangerous_seas.model_copy(update={"avoid": True})}
+    )
+    head_seas = block(wave_height=4.0, wave_from_east=1.0, wave_period=ship.roll_period_s / 2)
+    assert sail(sea_of(head_seas, ship=careful)).safe
+    assert not sail(sea_of(head_seas, ship=careful), wait_h=2).safe
 
 
 @given(st.integers(0, 1000))

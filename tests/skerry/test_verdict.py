@@ -65,16 +65,6 @@ def test_nothing_goes_unchecked_in_silence(keys, lacking, message):
     assert message in warnings(ship(dangerous_seas=AVOID, **keys), lacking=lacking, wave_m=1)
 
 
-def test_a_wait_at_sea_is_said_to_be_unchecked():
-    careful = ship(dangerous_seas=AVOID)
-    passage = sail_north(careful, 15, wave_m=1, period_s=6)
-    passage.plan.wait_h[0] = 3
-    forecast = SimpleNamespace(channels=frozenset(CHANNELS), warnings=[])
-    assert warnings_for(record_route(passage, 0, math.inf), 0, careful, forecast) == [
-        "Not checked for dangerous seas while she waits before leg 1."
-    ]
-
-
 def test_a_speed_at_which_kwon_gives_no_loss_is_warned_of():
     full = ship(speed_loss="kwon", displacement_t=50_000, block_coefficient=0.8)
     assert "no speed loss from 13.4 kn up" in warnings(full, 15, wave_m=2)
