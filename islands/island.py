@@ -12,22 +12,24 @@ import numpy as np
 from numpy.random import Generator
 
 from islands.annealing import temperature
+from islands.ceiling import HIGHEST, tightened
 from islands.evolution import Habitat, Population, Tally, run_generations, unscored
 from islands.goal import Rank
 from islands.problem import Problem
-from islands.proof import SPARE_LOAD, Champion, prove, tightened
+from islands.proof import Champion, prove
 from islands.seeds import given_genomes, random_genomes, smooth_genomes
 from islands.strategy import Strategy
 from keel.arrays import Floats
 from navigation.sailing import FUEL_T, HOURS, LOAD
 
 SEEDS_TRIED = 12  # for each place in the population
+_SHAKE_CHANCE = 0.4
 #: An explorer is at the bottom when an epoch gains less than this share, or less than a
 #: `_HOPELESS`th of what it lacks.
-PROGRESS, HOPELESS = 5e-4, 1.0
+PROGRESS, HOPELESS = 5e-4, 2.0
 #: What exposure costs, as a share of the objective, for a whole voyage at twice the limit.
 #: An explorer starts far lower, so that a route which grazes a storm can lead it to a good valley.
-HARD, SOFT, HARDENING = 300.0, (1.0, 30.0), 10.0
+HARD, SOFT, HARDENING = 50.0, (0.7, 15.0), 6.0
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Island:
     per_exposure: float = HARD
     standing: Rank | None = None  # of the best route proved since it was last seeded
     spent: bool = False
+    shaken: bool = False  # it was seeded near its champion, so confirms nothing by finding it
     finds: tuple[Rank, ...] = ()  # where each of an explorer's finished descents ended
     champion: Champion | None = None  # the best that it has found or been sent
     report: Report | None = None
@@ -85,7 +88,7 @@ def cleared(island: Island, problem: Problem, corridor: int) -> Island:
         island.index,
         corridor,
         np.empty((0, 0)),
-        np.full(problem.corridors[corridor].legs, 1 - 2 * SPARE_LOAD),
+        np.full(problem.corridors[corridor].legs, HIGHEST),
         island.epoch,
         finds=island.finds,
         champion=island.champion,
@@ -131,7 +134,7 @@ def evolve(island: Island, migrants: Sequence[Migrants], problem: Problem) -> Is
         per_exposure=min(island.per_exposure * HARDENING, HARD),
         standing=standing,
         spent=spent,
-        finds=(*island.finds, standing) if spent else island.finds,
+        finds=(*island.finds, standing) if spent and not island.shaken else island.finds,
         champion=champion,
         report=Report(
             island=island.index,
@@ -214,6 +217,11 @@ def _settle(
             side = float(np.copysign(rng.uniform(0, 1.2), side))
         given = given[:0]  # they would drown the seeds that lie on its own side
     tried = smooth_genomes(problem, corridor, side, SEEDS_TRIED * size, rng)
+    best = island.champion
+    if island.finds and best and best.corridor == corridor and rng.random() < _SHAKE_CHANCE:
+        # Storms part valleys that lie close together, which fresh seeds seldom tell apart.
+        tried = best.genes + rng.uniform(0.05, 0.4) * (tried - best.genes)
+        island = replace(island, shaken=True)
     habitat = problem.habitat(corridor, island.ceiling, per_exposure)
     merit = _run(habitat, strategy, tried, (0, 0), problem.urgency, rng)[0].merit
     genes = np.vstack([given, tried[np.argsort(merit, kind="stable")[: size - len(given)]]])

@@ -12,6 +12,7 @@ RISK_COEFFICIENT = 10.0  # the paper's
 BLOCKED_LEG = 1e9  # more than any weather can cost
 #: The curvature of the deadline's penalty. Much stiffer, and no move could trade time for fuel.
 STIFFNESS = 60.0
+_GRACE = 0.003
 
 
 class Prices(NamedTuple):
@@ -47,6 +48,8 @@ def graded(prices: Prices, urgency: float, cost: float, hours: float, exposure: 
     if prices.deadline_h < math.inf:
         merit += next_urgency(prices, urgency, hours) ** 2 / (2 * STIFFNESS)
         merit -= urgency**2 / (2 * STIFFNESS)
+        # Beyond what a change of pace can make up, it is a wall after all.
+        merit += 0.1 * prices.per_exposure * max(hours / prices.deadline_h - 1 - _GRACE, 0.0)
     return merit + prices.per_exposure * (1 + urgency) * exposure / prices.typical_h
 
 

@@ -41,16 +41,33 @@ def move_smoothly(
     length_nm = space.along_nm[last] - space.along_nm[first]
     for i in range(len(genes)):
         own, choice = genes[i], rng.random()
+        # Keeping the stretch's time leaves the rest of the route in the weather it was fitted to.
+        hours = _calm_hours(own, space, first, last) if rng.random() < 1.2 * speed_chance else 0.0
         if choice < speed_chance or last - first < 2:
             _repace(own, space, first, last, ingber_step(3 * strategy.finest, rng), rng.random())
-            if choice > 0.3 * speed_chance:
-                continue
-        elif choice > 1 - _STRAIGHTEN_CHANCE:
+        if choice > 1 - _STRAIGHTEN_CHANCE:
             _straighten(own, space, first, last, min(1.5 * rng.random(), 1.0))
-            continue
-        height_nm = 0.5 * length_nm * ingber_step(strategy.finest, rng)
-        _bend(own, space, first, last, height_nm, rng.random(), rng.random() < 0.5)
-    return first, min(last, legs)
+        elif not 0.4 * speed_chance < choice < speed_chance:
+            height_nm = 0.5 * length_nm * ingber_step(strategy.finest, rng)
+            _bend(own, space, first, last, height_nm, rng.random(), rng.random() < 0.5)
+        if hours > 0:
+            factor = _calm_hours(own, space, first, last) / hours
+            for gene in range(legs + 1 + first, legs + 1 + last):
+                own[gene] = bounded(space, gene, own[gene] * factor)
+    return first, last
+
+
+@inlined
+def _calm_hours(genes: Floats, space: Space, first: int, last: int) -> float:
+    """The time that a stretch would take in a calm, up to a constant factor."""
+    hours, (x0, y0) = 0.0, point(space, genes, first)
+    for leg in range(first, last):
+        x1, y1 = point(space, genes, leg + 1)
+        square = 0.25 * (y0 + y1) ** 2
+        cosh = 1 + square * (1 / 2 + square / 23)
+        hours += math.sqrt((x1 - x0) ** 2 + (y1 - y0) ** 2) / (cosh * genes[len(space.x) + leg])
+        x0, y0 = x1, y1
+    return hours
 
 
 @lean

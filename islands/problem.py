@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from islands.ceiling import CLOSER, watched
 from islands.corridor import Corridor
 from islands.evolution import Habitat
 from islands.genome import Space, genome_space
@@ -92,9 +93,10 @@ class Problem:
         """The search's view, in which a voyage takes `drift_h` less than when sailed finely."""
         space = self.spaces[corridor]
         step_nm = max(min(cell_nm(self.window) / 2, 25), space.along_nm[-1] / 2000, 1e-6)
-        steps = np.maximum(np.round(np.diff(space.along_nm) / step_nm), 1).astype(np.int64)
+        steps = np.maximum(np.round(np.diff(space.along_nm) / step_nm), 2).astype(np.int64)
         if not len(self.window.layers):
             steps = np.minimum(steps, 2)
+        steps = np.where(watched(ceiling), CLOSER * steps, steps)
         prices = self.prices._replace(
             deadline_h=self.prices.deadline_h - drift_h, per_exposure=per_exposure
         )

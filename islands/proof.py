@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from islands.ceiling import SPARE_LOAD
 from islands.genome import WAIT_H, decode, to_plan
 from islands.goal import Rank
 from islands.problem import Problem
@@ -14,8 +15,8 @@ from navigation.lanes import LANES
 from navigation.passage import fine_stepping
 from navigation.sailing import EXPOSURE, FUEL_T, HOURS, LOAD, Routes, sail_population
 
-#: A champion keeps this far under its limits and its deadline, so rounding cannot undo it.
-SPARE_LOAD, SPARE_H = 2e-4, 1e-3
+#: A champion keeps this far under its deadline, so rounding cannot undo it.
+SPARE_H = 1e-3
 _NEAR_LIMIT = 0.97
 
 
@@ -59,13 +60,6 @@ def _confirmed(problem: Problem, best: Champion) -> Champion:
         return best
     plan = to_plan(problem.corridors[best.corridor], problem.spaces[best.corridor], best.genes)
     return replace(best, rank=problem.rank(problem.sail(plan)))
-
-
-def tightened(ceiling: Floats, coarse_load: Floats, fine_load: Floats) -> Floats:
-    """Lower each leg's ceiling by what its coarse steps missed, and let old caution fade."""
-    missed = np.clip(fine_load - coarse_load, 0, 0.25) * (fine_load > 0.97)
-    top = 1 - 2 * SPARE_LOAD
-    return np.asarray(top - np.maximum(1.1 * missed, 0.6 * (top - ceiling)))
 
 
 def _sail(problem: Problem, corridor: int, genes: Floats) -> Floats:

@@ -47,6 +47,7 @@ ENTRIES = 14
 _LEAST_GROUND_KN = 0.05
 _IMPASSABLE = 2.0  # the load where there is no forecast, or a current that cannot be stemmed
 _MOST_BETWEEN = 0.02  # a larger jump in load between two fine steps is a jump in the data
+_MOST_TREND = 0.1
 _TABLE_Y, _TABLE_STEPS = 3.2, 16384
 _LATITUDES = latitude(np.linspace(-_TABLE_Y, _TABLE_Y, _TABLE_STEPS + 1))
 _SCALES_NM = scale_nm(_LATITUDES)
@@ -142,6 +143,11 @@ def _sail_leg(sea: Sea, routes: Routes, stepping: Stepping, log: Floats, leg: in
             # The weather is linear within a cell, so it rises between two samples by no more
             # than half of what it changes over a step on one side or the other.
             peak = larger(now, before) + smaller(0.5 * abs(now - before), _MOST_BETWEEN)
+        elif step > 0:
+            # A search would hide its worst weather at the waypoints, so the trend is carried there.
+            trend = smaller(larger(0.5 * (now - before), -_MOST_TREND), _MOST_TREND)
+            peak = larger(peak, before - trend) if step == 1 else peak
+            peak = larger(peak, now + trend) if step == steps - 1 else peak
         before = now
         _log_step(log, there, stepping.ceiling[leg], step_h, peak, known, met)
     store(log, there + HOURS, hours)
