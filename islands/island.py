@@ -15,6 +15,7 @@ from islands.annealing import temperature
 from islands.ceiling import HIGHEST, tightened
 from islands.evolution import Habitat, Population, Tally, run_generations, unscored
 from islands.goal import Rank
+from islands.merit import first_clear
 from islands.problem import Problem
 from islands.proof import Champion, prove
 from islands.seeds import given_genomes, random_genomes, smooth_genomes
@@ -24,8 +25,8 @@ from navigation.sailing import FUEL_T, HOURS, LOAD
 
 SEEDS_TRIED = 12  # for each place in the population
 _SHAKE_CHANCE = 0.4
-#: An explorer is at the bottom when an epoch gains less than this share, or less than a
-#: `_HOPELESS`th of what it lacks.
+#: An explorer is at the bottom when an epoch gains less than this share, or less than what
+#: it lacks divided by `HOPELESS`.
 PROGRESS, HOPELESS = 5e-4, 2.0
 #: What exposure costs, as a share of the objective, for a whole voyage at twice the limit.
 #: An explorer starts far lower, so that a route which grazes a storm can lead it to a good valley.
@@ -223,11 +224,26 @@ def _settle(
         tried = best.genes + rng.uniform(0.05, 0.4) * (tried - best.genes)
         island = replace(island, shaken=True)
     habitat = problem.habitat(corridor, island.ceiling, per_exposure)
-    merit = _run(habitat, strategy, tried, (0, 0), problem.urgency, rng)[0].merit
-    genes = np.vstack([given, tried[np.argsort(merit, kind="stable")[: size - len(given)]]])
+    genes = np.vstack([given, _pick(habitat, strategy, tried, size - len(given), problem, rng)])
     return replace(island, genes=genes, urgency=problem.urgency, per_exposure=per_exposure), len(
         tried
     )
+
+
+def _pick(
+    habitat: Habitat,
+    strategy: Strategy,
+    tried: Floats,
+    count: int,
+    problem: Problem,
+    rng: Generator,
+) -> Floats:
+    """The best seeds that are clear of land, which is dear to check, so is checked last."""
+    space, waters = habitat.space, habitat.waters
+    landless = habitat._replace(space=space._replace(clearance_nm=0 * space.clearance_nm))
+    merit = _run(landless, strategy, tried, (0, 0), problem.urgency, rng)[0].merit
+    tried = tried[np.argsort(merit, kind="stable")]
+    return tried[np.argsort(~first_clear(waters, space, tried, count), kind="stable")[:count]]
 
 
 def _run(

@@ -3,10 +3,12 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from islands.genome import Space, point
-from keel.arrays import Floats
+from keel.arrays import Flags, Floats
 from navigation.chart import Waters, is_navigable
-from navigation.compiled import inlined, lean
+from navigation.compiled import compiled, inlined, lean
 
 RISK_COEFFICIENT = 10.0  # the paper's
 BLOCKED_LEG = 1e9  # more than any weather can cost
@@ -71,3 +73,13 @@ def blocked_legs(
             if count >= enough:
                 break
     return count
+
+
+@compiled
+def first_clear(waters: Waters, space: Space, genes: Floats, count: int) -> Flags:
+    """Marks the first `count` routes that keep clear of land."""
+    clear, found = np.zeros(len(genes), np.bool_), 0
+    for row in range(len(genes)):
+        if found < count and not blocked_legs(waters, space, genes[row], 0, len(space.x) - 1, 1):
+            clear[row], found = True, found + 1
+    return clear

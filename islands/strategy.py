@@ -9,7 +9,6 @@ from keel.errors import InputError, suggestion
 
 Preset = Literal["default", "paper"]
 PRESETS = ("default", "paper")
-FIRST, EACH = 2, 12
 MAX_ISLANDS, MAX_POPULATION = 64, 1024
 
 
@@ -79,7 +78,7 @@ class Search:
     def generations_in(self, epoch: int) -> int:
         """Generations from one migration to the next; 0 once all have been run."""
         # The default's first epoch is brief, so that a good route is at hand within milliseconds.
-        first, each = (10, 10) if self.preset == "paper" else (FIRST, EACH)
+        first, each = (10, 10) if self.preset == "paper" else (3, 12)
         done = first + (epoch - 1) * each if epoch else 0
         return max(min(each if epoch else first, self.most_generations - done), 0)
 

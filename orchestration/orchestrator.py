@@ -17,9 +17,10 @@ log = logging.getLogger("skerry.search")
 
 Stop = Literal["converged", "generations", "time_limit", "interrupted"]
 
-PATIENCE, PATIENCE_CONFIRMED = 8, 1  # epochs
-GAIN, GAIN_INFEASIBLE = 1e-4, 1e-2  # shares of the best
-CONFIRMATIONS, AGREEMENT = 3, 2e-3
+#: Epochs without gain that end a search: if explorers have found its best thrice, twice, or less.
+_PATIENCE = {"confirmed": 1, "repeated": 6, "lone": 14}
+#: Shares of the best: what counts as a gain, and how near a find counts as the same.
+_GAIN, _GAIN_INFEASIBLE, _AGREEMENT = 1e-4, 1e-2, 2e-3
 
 
 @dataclass(frozen=True)
@@ -120,11 +121,12 @@ def _converged(state: Archipelago) -> bool:
     """The best has stopped improving: briefly if explorers keep finding it, else for long."""
     best = state.history[-1].best
     finds = [find for island in state.islands for find in island.finds]
-    agreeing = sum(not best.beats(find, AGREEMENT) for find in finds)
-    confirmed = agreeing >= CONFIRMATIONS and agreeing >= len(finds) / 2
-    patience = PATIENCE_CONFIRMED if confirmed else PATIENCE
+    agreeing = sum(not best.beats(find, _AGREEMENT) for find in finds)
+    confirmed = agreeing >= 3 and agreeing >= len(finds) / 2
+    lone = best.feasible and len(finds) > 0 and agreeing < 2
+    patience = _PATIENCE["confirmed" if confirmed else "lone" if lone else "repeated"]
     since = state.reshapings[-1].epoch if state.reshapings else 0
     if len(state.history) - since <= patience:
         return False
-    gain = (GAIN if confirmed else 3 * GAIN) if best.feasible else GAIN_INFEASIBLE
+    gain = (_GAIN if confirmed else 3 * _GAIN) if best.feasible else _GAIN_INFEASIBLE
     return not best.beats(state.history[-1 - patience].best, gain)

@@ -31,15 +31,21 @@ def _passes(problem, corridor):
     waits = np.linspace(0, problem.longest_wait_h, BINS)
     early = 0.6 * corridor.along_nm / fastest
     late = 1.4 * corridor.along_nm / slowest + problem.longest_wait_h + 1
-    late = np.minimum(late, goal.deadline_h - 0.8 * (corridor.along_nm[-1] - corridor.along_nm) / fastest + 1)
+    late = np.minimum(
+        late, goal.deadline_h - 0.8 * (corridor.along_nm[-1] - corridor.along_nm) / fastest + 1
+    )
     price = 2 * problem.prices.typical_cost / problem.prices.typical_h if goal.per_tonne else 0.0
     step_nm = min(cell_nm(problem.window) / 3, 15)
     steps = np.ceil(legs_nm / step_nm).astype(np.int64)
     for refinement in range(7):
         points = POINTS if refinement == 0 else 15
-        offsets = np.clip(centre + half * np.linspace(-1, 1, points)[:, None], *corridor.bounds_nm())
+        offsets = np.clip(
+            centre + half * np.linspace(-1, 1, points)[:, None], *corridor.bounds_nm()
+        )
         x, y = (np.ascontiguousarray(v.T) for v in corridor.points(offsets))
-        reach = np.maximum(1.2 * legs_nm / np.maximum(np.maximum(half[1:], half[:-1]) * 2 / points, 1e-9), 3)
+        reach = np.maximum(
+            1.2 * legs_nm / np.maximum(np.maximum(half[1:], half[:-1]) * 2 / points, 1e-9), 3
+        )
         path = _sweep(
             problem.sea, problem.chart.waters, x, y, corridor.clearance_nm, steps * (1 + (refinement > 0)),
             np.minimum(reach if refinement == 0 else points, points).astype(np.int64) + 0 * steps,
@@ -57,14 +63,32 @@ def _passes(problem, corridor):
             yield problem.sail(paced(problem.sea, plan, problem.speed_range_kn, goal.deadline_h))
         shrink = 0.6**refinement
         half = corridor.half_width_nm * 0.08 * shrink
-        speeds = np.clip(chosen[:, None] + np.array([-2, -0.7, 0, 0.7, 2]) * shrink, slowest, fastest)
+        speeds = np.clip(
+            chosen[:, None] + np.array([-2, -0.7, 0, 0.7, 2]) * shrink, slowest, fastest
+        )
         span_h = 0.03 * hours[-1] * shrink
         early, late = hours - span_h, hours + span_h
         waits = np.clip(hours[0] + span_h * np.linspace(-1, 1, BINS), 0, problem.longest_wait_h)
 
 
 @compiled
-def _sweep(sea, waters, x, y, clearance_nm, steps, reach, speeds, waits, early, late, price, idle, deadline_h, ceiling):
+def _sweep(
+    sea,
+    waters,
+    x,
+    y,
+    clearance_nm,
+    steps,
+    reach,
+    speeds,
+    waits,
+    early,
+    late,
+    price,
+    idle,
+    deadline_h,
+    ceiling,
+):
     """The best path as rows of (point, speed on the way in, hours), or no rows."""
     stages, points = x.shape
     hours = np.full((stages, points, BINS), np.inf)
@@ -73,7 +97,9 @@ def _sweep(sea, waters, x, y, clearance_nm, steps, reach, speeds, waits, early, 
     for i in range(len(waits)):
         if waits[i] < 0.01 or _can_lie(sea, x[0, 0], y[0, 0], waits[i], ceiling):
             hours[0, 0, i], fuel[0, 0, i] = waits[i], idle * waits[i]
-    routes = Routes(np.zeros((3, LANES)), np.zeros((3, LANES)), np.ones((3, LANES)), np.zeros((3, LANES)))
+    routes = Routes(
+        np.zeros((3, LANES)), np.zeros((3, LANES)), np.ones((3, LANES)), np.zeros((3, LANES))
+    )
     log, live = np.ones((3, ENTRIES, LANES)), np.zeros(BINS, np.int64)
     for stage in range(stages - 1):
         stepping = Stepping(np.full(2, steps[stage]), np.full(2, ceiling), False)
@@ -89,7 +115,9 @@ def _sweep(sea, waters, x, y, clearance_nm, steps, reach, speeds, waits, early, 
             low, high = (0, 1) if single else (0, points) if from_single else (low, high)
             for b in range(low, high if count else low):
                 x0, y0, x1, y1 = x[stage, a], y[stage, a], x[stage + 1, b], y[stage + 1, b]
-                if clearance_nm[stage] and not is_navigable(waters, x0, y0, x1, y1, clearance_nm[stage]):
+                if clearance_nm[stage] and not is_navigable(
+                    waters, x0, y0, x1, y1, clearance_nm[stage]
+                ):
                     continue
                 trials = count * speeds.shape[1]
                 for first in range(0, trials, LANES):
@@ -126,7 +154,9 @@ def _sweep(sea, waters, x, y, clearance_nm, steps, reach, speeds, waits, early, 
 @compiled
 def _can_lie(sea, x, y, wait_h, ceiling):
     shape = (2, LANES)
-    routes = Routes(np.full(shape, x), np.full(shape, y), np.full(shape, 10.0), np.full(shape, wait_h))
+    routes = Routes(
+        np.full(shape, x), np.full(shape, y), np.full(shape, 10.0), np.full(shape, wait_h)
+    )
     log = np.zeros((2, ENTRIES, LANES))
     sail(sea, routes, Stepping(np.ones(1, np.int64), np.full(1, ceiling), False), log, 0)
     return log[1, EXPOSURE, 0] == 0

@@ -46,7 +46,15 @@ class Case:
     def request(self, search=None):
         deadline = self.deadline_h and self.depart + timedelta(hours=self.deadline_h)
         ship = load_ship(self.ship_file())
-        return Request(self.origin, self.destination, self.depart, ship, self.minimise, deadline, search or Search())
+        return Request(
+            self.origin,
+            self.destination,
+            self.depart,
+            ship,
+            self.minimise,
+            deadline,
+            search or Search(),
+        )
 
     def voyage(self, search=None):
         return replace(_voyage(self), search=search or Search())
@@ -67,7 +75,10 @@ STORMS = {
     "southern-1": (SOUTHERN, _scattered(5, (-46, -33, 42, 100), 11)),
     "southern-2": (SOUTHERN, _scattered(6, (-46, -31, 42, 100), 11)),
     "astride-1": (ATLANTIC, [Storm(31.0, -43, 40, 9, 150, 0, 0.5, 300)]),
-    "astride-2": (ATLANTIC, [Storm(38, -50, 35, 8, 130, 2, -2, 150), Storm(41, -35, 80, 8, 140, -3, 3, 150)]),
+    "astride-2": (
+        ATLANTIC,
+        [Storm(38, -50, 35, 8, 130, 2, -2, 150), Storm(41, -35, 80, 8, 140, -3, 3, 150)],
+    ),
     "on-arrival-1": (ATLANTIC, [Storm(45, -12, 85, 9, 260, 4, 2, 45)]),
     "on-arrival-2": (ATLANTIC, [Storm(33, -73, 75, 10, 220, 2, 5, 70)]),
     "iceland": ((52, 72, -45, 5), [Storm(61.5, -19, 25, 7.5, 110, 1, 0, 200)]),
@@ -121,7 +132,10 @@ _LAT_DEG, _LON_DEG = _UNIT_NM / 59.7053, _UNIT_NM / 60.1077
 
 def _four_vortices(t, x, y):
     turns = [(-1, 2, 2), (-1, 4, 4), (-1, 2, 5), (1, 5, 1)]
-    flow = sum(s * 1j * ((x - a) + 1j * (y - b)) / (3 * ((x - a) ** 2 + (y - b) ** 2) + 1) for s, a, b in turns)
+    flow = sum(
+        s * 1j * ((x - a) + 1j * (y - b)) / (3 * ((x - a) ** 2 + (y - b) ** 2) + 1)
+        for s, a, b in turns
+    )
     return 1.7 * flow + 0 * t
 
 
@@ -137,7 +151,9 @@ def _on_patch(x, y):
 
 
 CURRENTS = (
-    Case("Circular", _on_patch(0.75**0.5, 0.5), _on_patch(0, 1), "circular", known=1.9749 * _UNIT_H),
+    Case(
+        "Circular", _on_patch(0.75**0.5, 0.5), _on_patch(0, 1), "circular", known=1.9749 * _UNIT_H
+    ),
     Case("Techy", _on_patch(0.75**0.5, 0.5), _on_patch(0, 1), "techy", known=1.0301 * _UNIT_H),
     Case("Four vortices", _on_patch(0, 0), _on_patch(6, 2), "vortices", known=8.949 * _UNIT_H),
 )
@@ -164,7 +180,9 @@ def _files(weather):
     lat, lon = _on_patch(axis, axis)
     time = np.datetime64("2020-01-01", "s") + (t * _UNIT_H * 3600).astype("m8[s]")
     axes = {"time": time, "latitude": lat, "longitude": lon}
-    fields = {n: (list(axes), v, {"units": "m s-1"}) for n, v in (("uo", flow.real), ("vo", flow.imag))}
+    fields = {
+        n: (list(axes), v, {"units": "m s-1"}) for n, v in (("uo", flow.real), ("vo", flow.imag))
+    }
     return [write_netcdf(xr.Dataset(fields, axes, dict(GENERATED)), folder / f"{weather}.nc")]
 
 

@@ -1,0 +1,59 @@
+"""Runs the suite, then writes the tables and the plot into docs/search-quality.md.
+
+Needs the `rivals` extra. Each voyage's measurements are kept in --work, so a stopped run resumes.
+"""
+
+import argparse
+import json
+import re
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
+from pathlib import Path
+
+from benchmarks.search.measure import measure, referee
+from benchmarks.search.suite import GROUPS, ROOT, available
+from benchmarks.search.tables import plot, tables
+from keel.files import write_atomically
+
+
+def measured(case, options, refereed):
+    file = options.work / f"{case.name}.json"
+    found = (
+        json.loads(file.read_text())
+        if file.exists()
+        else measure(case, options.seeds, options.other_seeds)
+    )
+    if refereed:
+        others = [found["lattice"], *(run for part in found["parts"].values() for run in part)]
+        least = min(run["cost"] or float("inf") for run in found["skerry"])
+        best_other = min(others, key=lambda run: run["cost"] or float("inf"))
+        for run in found["skerry"] + [best_other] * ((best_other["cost"] or least) < least):
+            if run["cost"] and not run.get("referee"):
+                run["referee"] = referee(case, run["route"])
+    write_atomically(file, json.dumps(found))
+    print(f"{case.name}: {'refereed' if refereed else 'measured'}", flush=True)
+    return found
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--other-seeds", type=int, default=3, help="for rivals and parts")
+    parser.add_argument("--processes", type=int, default=1)
+    parser.add_argument("--no-referee", action="store_true")
+    parser.add_argument("--work", type=Path, default=Path("out/search"))
+    options = parser.parse_args()
+    options.work.mkdir(parents=True, exist_ok=True)
+    cases = available([case for group in GROUPS.values() for case in group])
+    with ProcessPoolExecutor(options.processes) as pool:
+        found = pool.map(measured, cases, repeat(options), repeat(not options.no_referee))
+        results = {case.name: each for case, each in zip(cases, found, strict=True)}
+    page, text = ROOT / "docs" / "search-quality.md", tables(results)
+    between = re.compile(r"(?<=<!-- tables -->\n).*(?=<!-- end of tables -->)", re.DOTALL)
+    write_atomically(page, between.sub(lambda _: f"{text}\n", page.read_text()))
+    plot(results, page.with_suffix(".png"))
+    print(text)
+
+
+if __name__ == "__main__":
+    main()

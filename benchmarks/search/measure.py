@@ -1,0 +1,114 @@
+"""Runs one voyage of the suite by every method. Times are CPU seconds on one core."""
+
+import functools
+import subprocess
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.search.grid import grid_search
+from benchmarks.search.lattice import solve
+from benchmarks.search.rivals import RIVALS, Trail
+from benchmarks.search.suite import SHARED
+from islands.strategy import Search
+from orchestration.engine import LocalEngine
+from orchestration.orchestrator import Observer
+from orchestration.voyage import plan_voyage, pose
+from skerry.recording import record_route
+
+TARGET = 0.005
+PARTS = {
+    "one island of 96": {"islands": 1, "population": 96},
+    "no migration": {"migration": 0},
+    "no annealing": {"annealing": False, "generations": 100_000},
+    "paper preset": {"preset": "paper"},
+}
+
+
+class Stopwatch(Observer):
+    """Notes the best cost at each barrier, and can end a search at a number of evaluations."""
+
+    def __init__(self, evaluations=np.inf):
+        self.curve, self.most, self.began = [], evaluations, None
+
+    def stage(self, name):
+        if name == "search" and self.began is None:
+            self.began = time.process_time()
+
+    def barrier(self, state):
+        now, self.seconds = state.history[-1], time.process_time() - self.began
+        if now.best.feasible:
+            self.curve.append((self.seconds, now.best.cost))
+        if now.evaluations >= self.most:
+            raise KeyboardInterrupt
+
+
+def run(case, search, evaluations=np.inf):
+    watch = Stopwatch(evaluations)
+    outcome = plan_voyage(case.voyage(search), case.forecast(), LocalEngine(), watch)
+    return _record(outcome.problem, outcome.passage) | {
+        "curve": watch.curve,
+        "seconds": watch.seconds,
+        "evaluations": outcome.state.history[-1].evaluations,
+    }
+
+
+def _record(problem, passage):
+    feasible = passage is not None and problem.rank(passage).feasible
+    if not feasible:
+        return {"cost": None}
+    route = record_route(passage, problem.depart_h, np.inf).model_dump_json()
+    return {"cost": problem.goal.cost(passage), "route": route}
+
+
+def measure(case, seeds, other_seeds):
+    run(case, Search(generations=1))  # fills the caches, so that no method pays for them
+    runs = [run(case, Search(seed=seed)) for seed in range(seeds)]
+    problem = pose(case.voyage(), case.forecast())
+    found = {"skerry": runs, "lattice": _record(problem, solve(problem)), "rivals": {}, "parts": {}}
+    if case.known:
+        return found
+    best = min(r["cost"] or np.inf for r in [*runs, found["lattice"]])
+    grid_search(problem, 0)
+    for seed, own in enumerate(runs[:other_seeds]):
+        # Long enough to compare at equal time, and to tell whether ten times Skerry's suffices.
+        seconds = max(own["seconds"], min(10.5 * time_to_target(own["curve"], best), 3.0))
+        seeded = replace(problem, search=Search(seed=seed))
+        curves = {"grid A*": grid_search(seeded, seconds)} | {
+            name: _trail(rival, seeded, seconds) for name, rival in RIVALS.items()
+        }
+        for name, curve in curves.items():
+            found["rivals"].setdefault(name, []).append({"curve": curve, "seconds": seconds})
+        for name, settings in PARTS.items():
+            most = np.inf if "preset" in settings else own["evaluations"]
+            part = run(case, Search(seed=seed, **settings), most)
+            found["parts"].setdefault(name, []).append(part)
+    return found
+
+
+def _trail(rival, problem, seconds):
+    trail = Trail(problem, seconds)
+    rival(trail)
+    return trail.curve()
+
+
+def time_to_target(curve, best):
+    return min((seconds for seconds, cost in curve if cost <= best * (1 + TARGET)), default=np.inf)
+
+
+@functools.cache
+def referee(case, route):
+    """What the referee says of a route, or None where it is absent."""
+    program = SHARED / "tools" / "referee.py"
+    if not program.exists():
+        return None
+    with TemporaryDirectory() as folder:
+        file = Path(folder, "result.json")
+        file.write_text(f'{{"status": "ok", "route": {route}}}')
+        command = [sys.executable, program, file, case.ship_file(), *case.files()]
+        done = subprocess.run(command, capture_output=True, text=True)
+    return "agrees" if done.returncode == 0 else (done.stdout + done.stderr)[-300:]

@@ -1,0 +1,117 @@
+"""What a planner may choose between: arrival times with their fuel, and times of departure."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from islands.goal import Goal, Rank
+from keel.errors import InputError
+from keel.times import show_time
+from orchestration.voyage import Outcome, Voyage
+
+Planner = Callable[[Voyage], Outcome]
+
+TRADE_OFF_POINTS = 9
+LONGEST_WINDOW_H = 240.0
+_FIRST_STEP_H, _FINEST_STEP_H, _MOST_STEPS = 6.0, 1.0, 16
+#: A later departure must gain this share to be preferred, which is more than the search's noise.
+_WORTH_WAITING = 1e-3
+
+
+@dataclass(frozen=True)
+class Option:
+    """A planned voyage in brief."""
+
+    depart_h: float
+    duration_h: float
+    fuel_t: float
+    distance_nm: float
+    rank: Rank
+    safe: bool
+    past_forecast_h: float
+
+    @classmethod
+    def of(cls, outcome: Outcome, forecast_end_h: float) -> "Option":
+        passage, depart_h = outcome.passage, outcome.problem.depart_h
+        return cls(
+            depart_h,
+            passage.duration_h,
+            passage.fuel_t,
+            passage.plan.way.distance_nm,
+            outcome.problem.rank(passage),
+            passage.safe,
+            max(depart_h + passage.duration_h - forecast_end_h, 0.0),
+        )
+
+
+def trade_off(voyage: Voyage, plan: Planner, forecast_end_h: float) -> list[Option]:
+    """The least fuel for each of a range of arrivals, from the earliest to the thriftiest.
+
+    Each search starts from the last one's route. An arrival that saves nothing is left out.
+    """
+    last = plan(replace(voyage, goal=Goal(per_hour=1.0)))
+    options = [Option.of(last, forecast_end_h)]
+    if not last.passage.safe:
+        return options
+    starts = (last.passage.plan,)
+    thriftiest = plan(replace(voyage, goal=Goal(per_tonne=1.0), starts=starts))
+    ends_h = last.passage.duration_h, thriftiest.passage.duration_h
+    # Fuel falls fastest just after the earliest arrival, so the points are closest there.
+    for share in np.linspace(0, 1, TRADE_OFF_POINTS)[1:] ** 1.5:
+        goal = Goal(per_tonne=1.0, deadline_h=float(np.interp(share, (0, 1), ends_h)))
+        starts = (last.passage.plan, thriftiest.passage.plan)
+        last = thriftiest if share == 1 else plan(replace(voyage, goal=goal, starts=starts))
+        option = Option.of(last, forecast_end_h)
+        later = option.duration_h > options[-1].duration_h
+        if option.rank.feasible and later and option.fuel_t < 0.999 * options[-1].fuel_t:
+            options.append(option)
+    return options
+
+
+def best_departure(
+    voyage: Voyage, until_h: float, plan: Planner, forecast_end_h: float
+) -> tuple[Outcome, list[Option]]:
+    """Try departures across a window, then close in on the best. The deadline stays where it is."""
+    span_h = until_h - voyage.depart_h
+    if not 0 < span_h <= LONGEST_WINDOW_H:
+        raise InputError(
+            f"the latest departure {show_time(until_h)} must be after the earliest, "
+            f"{show_time(voyage.depart_h)}, by no more than {LONGEST_WINDOW_H:g} h."
+        )
+    options: dict[float, Option] = {}
+    outcomes: dict[float, Outcome] = {}
+    step_h = max(_FIRST_STEP_H, math.ceil(span_h / _MOST_STEPS))
+    delays = [*np.arange(0, span_h, step_h).tolist(), span_h]
+    while True:
+        for delay_h in delays:
+            if (
+                delay_h not in options
+                and 0 <= delay_h <= span_h
+                and delay_h < voyage.goal.deadline_h
+            ):
+                goal = replace(voyage.goal, deadline_h=voyage.goal.deadline_h - delay_h)
+                outcomes[delay_h] = plan(
+                    replace(voyage, depart_h=voyage.depart_h + delay_h, goal=goal)
+                )
+                options[delay_h] = Option.of(outcomes[delay_h], forecast_end_h)
+        if step_h <= _FINEST_STEP_H:
+            return outcomes[_preferred(options)], [options[delay] for delay in sorted(options)]
+        step_h, best = math.ceil(step_h / 2), _preferred(options)
+        delays = [best - step_h, best + step_h]
+
+
+def _preferred(options: dict[float, Option]) -> float:
+    """The earliest departure that is as good as any.
+
+    The forecast's mean shows no storms, so a departure cannot win by running further past its end.
+    """
+    delays = sorted(options)
+    feasible = [delay for delay in delays if options[delay].rank.feasible]
+    if not feasible:
+        return min(delays, key=lambda delay: options[delay].rank)
+    blindest_h = min(options[delay].past_forecast_h for delay in feasible) + _FINEST_STEP_H
+    fair = [delay for delay in feasible if options[delay].past_forecast_h <= blindest_h]
+    least = min(options[delay].rank.cost for delay in fair)
+    return next(delay for delay in fair if options[delay].rank.cost <= least * (1 + _WORTH_WAITING))
