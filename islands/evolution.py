@@ -228,9 +228,9 @@ def _reprice(habitat: Habitat, living: Population, urgency: float) -> float:
 
 @lean
 def _speed_chance(habitat: Habitat, living: Population) -> float:
-    """Few moves go on speed while the best route is safe at full speed and only time counts."""
+    """Few moves go on speed while the best route is safe at full speed."""
     best, space = _best(living.merit), habitat.space
-    flat_out = habitat.prices.per_tonne == 0 and living.logs[best, -1, EXPOSURE] == 0
+    flat_out = living.logs[best, -1, EXPOSURE] == 0
     for gene in range(len(space.x), 2 * len(space.x) - 1):
         flat_out = flat_out and living.genes[best, gene] > 0.98 * space.upper[gene]
     return 0.1 if flat_out else 0.45

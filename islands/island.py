@@ -18,7 +18,7 @@ from islands.goal import Rank
 from islands.merit import first_clear
 from islands.problem import Problem
 from islands.proof import Champion, prove
-from islands.seeds import given_genomes, random_genomes, smooth_genomes
+from islands.seeds import given_genomes, hurried_in_part, random_genomes, smooth_genomes
 from islands.strategy import Strategy
 from keel.arrays import Floats
 from navigation.sailing import FUEL_T, HOURS, LOAD
@@ -170,7 +170,7 @@ def _receive(
         island = replace(island, champion=champion)
     if island.spent:
         elsewhere = int(rng.integers(len(problem.corridors)))
-        return cleared(island, problem, champion.corridor if rng.random() < 0.5 else elsewhere)
+        return cleared(island, problem, champion.corridor if rng.random() < 0.75 else elsewhere)
     if search.explores(island.index) or island.standing is None:
         return island
     # After a corridor has been laid anew, the champion's own is the one that was left.
@@ -223,6 +223,8 @@ def _settle(
         # Storms part valleys that lie close together, which fresh seeds seldom tell apart.
         tried = best.genes + rng.uniform(0.05, 0.4) * (tried - best.genes)
         island = replace(island, shaken=True)
+    if island.finds and (problem.goal.per_tonne > 0 or rng.random() < 0.3):
+        tried = hurried_in_part(problem, corridor, tried, rng)
     habitat = problem.habitat(corridor, island.ceiling, per_exposure)
     genes = np.vstack([given, _pick(habitat, strategy, tried, size - len(given), problem, rng)])
     return replace(island, genes=genes, urgency=problem.urgency, per_exposure=per_exposure), len(

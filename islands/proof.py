@@ -55,7 +55,7 @@ def prove(
 
 
 def _confirmed(problem: Problem, best: Champion) -> Champion:
-    """Near a limit, the verdict can turn on where the steps fall. So sail it as a result is sailed."""
+    """Near a limit the verdict can turn on where steps fall, so sail it just as a result is."""
     if not best.rank.feasible or best.load < _NEAR_LIMIT:
         return best
     plan = to_plan(problem.corridors[best.corridor], problem.spaces[best.corridor], best.genes)

@@ -7,6 +7,7 @@ import numpy as np
 
 from islands.corridor import WIDTH_SHARE, build_corridor
 from islands.genome import to_plan
+from islands.goal import Rank
 from islands.island import Island, cleared
 from islands.problem import Problem
 from islands.proof import Champion
@@ -17,6 +18,7 @@ from navigation.sea_state import sample_weather
 _MOST_WIDENINGS, _MOST_RELAYS = 2, 3
 #: A leg this many times the distance between its gates runs too nearly along them to be shaped.
 _OBLIQUE = 1.45
+_GAIN = 5e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,7 @@ class Reshaping:
     corridor: int
     widen: bool
     genes: Floats
+    rank: Rank  # of those genes, the best until then
 
 
 def next_reshaping(
@@ -37,14 +40,21 @@ def next_reshaping(
     corridor, widenings = problem.corridors[best.corridor], sum(e.widen for e in earlier)
     offsets = best.genes[: corridor.legs + 1]
     relays = len(earlier) - widenings
+    # What has just been tried to no avail is not tried again.
+    futile = [change for change in earlier if not best.rank.beats(change.rank, _GAIN)]
     cramped = corridor.touches_edge(offsets) or (relays == 0 and _room_beyond(problem, best))
-    if cramped and widenings < _MOST_WIDENINGS:
-        return Reshaping(epoch, best.corridor, True, best.genes)
+    if cramped and widenings < _MOST_WIDENINGS and not any(c.widen for c in futile):
+        return Reshaping(epoch, best.corridor, True, best.genes, best.rank)
     spacing_nm = np.diff(corridor.along_nm)
     slack_nm = 0.3 * spacing_nm.max()
     oblique = corridor.way_at(offsets).legs_nm > _OBLIQUE * np.maximum(spacing_nm, slack_nm)
-    if oblique.any() and best.rank.feasible and relays < _MOST_RELAYS:
-        return Reshaping(epoch, best.corridor, False, best.genes)
+    if (
+        oblique.any()
+        and best.rank.feasible
+        and relays < _MOST_RELAYS
+        and all(c.widen for c in futile)
+    ):
+        return Reshaping(epoch, best.corridor, False, best.genes, best.rank)
     return None
 
 

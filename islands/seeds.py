@@ -50,6 +50,19 @@ def smooth_genomes(
     return np.asarray(np.clip(genes, space.lower, space.upper))
 
 
+def hurried_in_part(problem: Problem, corridor: int, genes: Floats, rng: Generator) -> Floats:
+    """The same routes, all faster over one random stretch and slower over the rest, or the reverse.
+
+    Whether a ship passes ahead of a storm or behind it parts valleys as surely as an island does.
+    """
+    space, legs = problem.spaces[corridor], problem.corridors[corridor].legs
+    start, stop = np.sort(rng.uniform(-0.3, 1.3, 2)) * legs
+    within = ((start < np.arange(legs)) & (np.arange(legs) < stop)).astype(float)
+    genes = genes.copy()
+    genes[:, legs + 1 : WAIT_H] *= np.exp(rng.normal(0, 0.15) * (within - within.mean()))
+    return np.asarray(np.clip(genes, space.lower, space.upper))
+
+
 def _shapes(part: Floats, side: float, count: int, rng: Generator) -> Floats:
     """Offsets, as shares of the half width, at each `part` of the way along a stretch.
 

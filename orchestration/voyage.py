@@ -9,10 +9,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from islands.corridor import Corridor, build_corridor, leg_length_nm
+from islands.economy import economised, held_back
 from islands.genome import to_plan
 from islands.goal import Goal
 from islands.problem import Problem
-from islands.reshaping import Reshaping, next_reshaping, reshaped, resettled
+from islands.reshaping import Reshaping, next_reshaping, resettled, reshaped
 from islands.strategy import Search
 from islands.tidy import tidied
 from keel.arrays import Floats
@@ -184,13 +185,12 @@ def _finish(
     voyage: Voyage, problem: Problem, state: Archipelago
 ) -> tuple[Passage, dict[str, Passage]]:
     """The winner by its own fine sailing, never worse than the shortest way at one setting."""
-    plans = [
-        to_plan(problem.corridors[best.corridor], problem.spaces[best.corridor], best.genes)
-        for best in state.champions[:3]
-    ]
-    passage = min(map(problem.sail, plans), key=problem.rank)
-    paper = voyage.search.preset == "paper"
-    passage = passage if paper else tidied(problem, passage)
+    best, paper = state.champions[0], voyage.search.preset == "paper"
+    corridor, space = problem.corridors[best.corridor], problem.spaces[best.corridor]
+    passage = problem.sail(to_plan(corridor, space, best.genes))
+    if not paper:
+        slow = held_back(problem, passage)
+        passage = economised(problem, best, passage) if slow else tidied(problem, passage)
     baselines = sail_baselines(problem, voyage.ways[0], passage)
     if paper and not passage.on_land.any():
         return passage, baselines

@@ -131,6 +131,19 @@ class SearchRecord(Record):
     migrations: tuple[Migration, ...] = ()
 
 
+class Choice(Record):
+    """Another voyage that the planner could have: a later arrival, or another departure."""
+
+    depart: datetime
+    arrival: datetime
+    duration_h: float
+    fuel_t: float
+    distance_nm: float
+    status: Status
+    past_forecast_h: float
+    chosen: bool
+
+
 class Result(Record):
     """A route, its verdict, its baselines and what it was planned from."""
 
@@ -142,6 +155,8 @@ class Result(Record):
     saving: Saving | None = None
     emissions: Emissions | None = None
     cost: Cost | None = None
+    trade_off: tuple[Choice, ...] = ()
+    departures: tuple[Choice, ...] = ()
     search: SearchRecord
     inputs: dict[str, Any]
 

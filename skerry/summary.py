@@ -5,6 +5,7 @@ from rich.console import Console
 from rich.table import Table
 
 from keel.times import show_time
+from skerry.choices import choice_tables
 from skerry.result import Cost, Emissions, Result, Route
 
 BASELINE_NAMES = {
@@ -97,5 +98,7 @@ def print_summary(result: Result, console: Console) -> None:
         console.print(cost_sentence(result.cost))
     if result.emissions:
         console.print(emissions_sentence(result.emissions))
+    for choices in choice_tables(result):
+        console.print(choices)
     for warning in result.warnings:
         console.print(f"! {warning}", style="yellow")

@@ -62,7 +62,11 @@ def _record(problem, passage):
     if not feasible:
         return {"cost": None}
     route = record_route(passage, problem.depart_h, np.inf).model_dump_json()
-    return {"cost": problem.goal.cost(passage), "route": route}
+    return {
+        "cost": problem.goal.cost(passage),
+        "ranked": problem.rank(passage).cost,
+        "route": route,
+    }
 
 
 def measure(case, seeds, other_seeds):
@@ -72,7 +76,7 @@ def measure(case, seeds, other_seeds):
     found = {"skerry": runs, "lattice": _record(problem, solve(problem)), "rivals": {}, "parts": {}}
     if case.known:
         return found
-    best = min(r["cost"] or np.inf for r in [*runs, found["lattice"]])
+    best = best_ranked(found)
     grid_search(problem, 0)
     for seed, own in enumerate(runs[:other_seeds]):
         # Long enough to compare at equal time, and to tell whether ten times Skerry's suffices.
@@ -94,6 +98,11 @@ def _trail(rival, problem, seconds):
     trail = Trail(problem, seconds)
     rival(trail)
     return trail.curve()
+
+
+def best_ranked(found):
+    """The best on the scale of the curves, which include the token charge for waiting."""
+    return min(run.get("ranked", np.inf) for run in [*found["skerry"], found["lattice"]])
 
 
 def time_to_target(curve, best):

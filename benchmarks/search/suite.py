@@ -125,7 +125,7 @@ HELD_OUT = (
 )
 
 # The published current benchmarks, on a patch of the equatorial Pacific.
-_UNIT_NM, _UNIT_KN, _PATCH_LON = 30.0, 10.0, -140.0
+_UNIT_NM, _UNIT_KN, _PATCH_LON = 30.0, 2.0, -140.0
 _UNIT_H = _UNIT_NM / _UNIT_KN
 _LAT_DEG, _LON_DEG = _UNIT_NM / 59.7053, _UNIT_NM / 60.1077
 
@@ -174,7 +174,8 @@ def _files(weather):
     if weather in STORMS:
         bounds, storms = STORMS[weather]
         return [write_netcdf(generate_storms(storms, bounds, START, 24), folder / f"{weather}.nc")]
-    t, axis = np.array([0.0, 20.0]), np.arange(-3, 9, 0.025 if weather == "vortices" else 0.05)
+    t = np.arange(0, 2.1, 0.25) if weather == "techy" else np.zeros(1)
+    axis = np.arange(-3, 9, 0.025) if weather == "vortices" else np.arange(-1.5, 2.01, 0.05)
     flow = FLOWS[weather](t[:, None, None], axis, axis[:, None])
     flow = flow * _UNIT_KN * KNOT_MS
     lat, lon = _on_patch(axis, axis)

@@ -3,21 +3,20 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.search.measure import time_to_target
+from benchmarks.search.measure import best_ranked, time_to_target
 from benchmarks.search.suite import GROUPS
 
 _COLOURS = ("#000000", "#e69f00", "#0072b2", "#009e73", "#cc79a7")
 
 
 def best_known(case, found):
-    """The least cost of any route, by any method, that the referee did not fault."""
+    """The least cost of any route that the referee did not fault."""
     runs = [
         *found["skerry"],
         found["lattice"],
         *(r for part in found["parts"].values() for r in part),
     ]
     costs = [r["cost"] for r in runs if r["cost"] and r.get("referee") in (None, "agrees")]
-    costs += [cost for runs in found["rivals"].values() for r in runs for _, cost in r["curve"]]
     return case.known or min(costs)
 
 
@@ -39,7 +38,7 @@ def _table(heading, rows):
 
 
 def _ratios(found, best):
-    """For each seed, the best rival's time to the target over Skerry's, and whether one got there."""
+    """By seed: the best rival's time to the target over Skerry's, and whether one got there."""
     for own, *rivals in zip(found["skerry"], *found["rivals"].values(), strict=False):
         if rivals:
             theirs = min(time_to_target(rival["curve"], best) for rival in rivals)
@@ -61,14 +60,16 @@ def tables(results):
             best, runs = best_known(case, found), found["skerry"]
             own = [_gap(run["cost"], best) for run in runs]
             ratio, reached = (
-                sorted(mine)[len(mine) // 2] if (mine := list(_ratios(found, best))) else (0, False)
+                sorted(mine)[len(mine) // 2]
+                if (mine := list(_ratios(found, best_ranked(found))))
+                else (0, False)
             )
             gaps, ratios = gaps + own, ratios + [ratio] * bool(mine)
             voyages.append([
                 case.name, name, f"{best:.2f} {'h' if case.minimise == 'time' else 't'}",
                 _show(np.median(own)), _show(max(own)), _show(_gap(found["lattice"]["cost"], best)),
                 f"{np.median([run['seconds'] for run in runs]):.2f}",
-                f"{np.median([time_to_target(run['curve'], best) for run in runs]):.2f}",
+                f"{np.median([time_to_target(run['curve'], best_ranked(found)) for run in runs]):.2f}",
                 f"{'' if reached else 'over '}{ratio:.1f}" if mine else "",
             ])  # fmt: skip
         verdicts = [run.get("referee") for _, found in cases for run in found["skerry"]]
@@ -109,7 +110,7 @@ def _methods(cases):
                 cost = min(
                     (c for seconds, c in run["curve"] if seconds <= mine["seconds"]), default=None
                 )
-                gaps.setdefault(name, []).append(_gap(cost, best))
+                gaps.setdefault(name, []).append(_gap(cost, best_ranked(found)))
     return [
         [
             name,
@@ -128,7 +129,7 @@ def plot(results, path):
     grid = figure.subplots(3, 4, sharex=True, sharey=True)
     for axes, case in zip(grid.flat, cases, strict=False):
         found = results[case.name]
-        best = best_known(case, found)
+        best = best_ranked(found)
         for colour, (name, runs) in zip(
             _COLOURS, {"Skerry": found["skerry"], **found["rivals"]}.items(), strict=True
         ):
