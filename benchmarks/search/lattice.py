@@ -47,11 +47,22 @@ def _passes(problem, corridor):
             1.2 * legs_nm / np.maximum(np.maximum(half[1:], half[:-1]) * 2 / points, 1e-9), 3
         )
         path = _sweep(
-            problem.sea, problem.chart.waters, x, y, corridor.clearance_nm, steps * (1 + (refinement > 0)),
-            np.minimum(reach if refinement == 0 else points, points).astype(np.int64) + 0 * steps,
-            speeds, waits, early, late, price, problem.prices.per_idle_hour, float(goal.deadline_h),
+            problem.sea,
+            problem.chart.waters,
+            x,
+            y,
+            corridor.clearance_nm,
+            steps * (1 + (refinement > 0)),
+            np.minimum(reach + points * refinement, points).astype(np.int64),
+            speeds,
+            waits,
+            early,
+            late,
+            price,
+            problem.prices.per_idle_hour,
+            float(goal.deadline_h),
             0.997 if refinement else 0.99,
-        )  # fmt: skip
+        )
         if not len(path):
             return
         centre = offsets[path[:, 0].astype(int), np.arange(len(path))]

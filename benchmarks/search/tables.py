@@ -65,20 +65,33 @@ def tables(results):
                 else (0, False)
             )
             gaps, ratios = gaps + own, ratios + [ratio] * bool(mine)
-            voyages.append([
-                case.name, name, f"{best:.2f} {'h' if case.minimise == 'time' else 't'}",
-                _show(np.median(own)), _show(max(own)), _show(_gap(found["lattice"]["cost"], best)),
-                f"{np.median([run['seconds'] for run in runs]):.2f}",
-                f"{np.median([time_to_target(run['curve'], best_ranked(found)) for run in runs]):.2f}",
-                f"{'' if reached else 'over '}{ratio:.1f}" if mine else "",
-            ])  # fmt: skip
+            voyages.append(
+                [
+                    case.name,
+                    name,
+                    f"{best:.2f} {'h' if case.minimise == 'time' else 't'}",
+                    _show(np.median(own)),
+                    _show(max(own)),
+                    _show(_gap(found["lattice"]["cost"], best)),
+                    f"{np.median([run['seconds'] for run in runs]):.2f}",
+                    f"{np.median([time_to_target(run['curve'], best_ranked(found)) for run in runs]):.2f}",
+                    f"{'' if reached else 'over '}{ratio:.1f}" if mine else "",
+                ]
+            )
         verdicts = [run.get("referee") for _, found in cases for run in found["skerry"]]
         if gaps:
-            summary.append([
-                name, len(gaps), _show(np.median(gaps)), _show(max(gaps)), int(np.isinf(gaps).sum()),
-                f"{verdicts.count('agrees')} of {len(verdicts)}",
-                f"{np.median(ratios):.1f} ({sum(r >= 10 for r in ratios)} of {len(ratios)} voyages at 10 or more)" if ratios else "",
-            ])  # fmt: skip
+            summary.append(
+                [
+                    name,
+                    len(gaps),
+                    _show(np.median(gaps)),
+                    _show(max(gaps)),
+                    int(np.isinf(gaps).sum()),
+                    f"{verdicts.count('agrees')} of {len(verdicts)}",
+                    f"{np.median(ratios):.1f}" if ratios else "",
+                    f"{sum(r >= 10 for r in ratios)} of {len(ratios)}" if ratios else "",
+                ]
+            )
     heading = ["voyages", "runs", "median gap %", "worst gap %", "unsafe or late", "referee agrees"]
     detail = [
         "voyage",
@@ -89,11 +102,16 @@ def tables(results):
         "lattice gap %",
         "search s",
     ]
-    return "\n\n".join([
-        _table([*heading, "median lead, at least"], summary),
-        _table(["method", "median gap %", "worst gap %", "no safe, timely route", "evaluations"], _methods(groups["tuning"] + groups["held out"])),
-        _table([*detail, "s to 0.5%", "lead"], voyages),
-    ])  # fmt: skip
+    return "\n\n".join(
+        [
+            _table([*heading, "median lead, at least", "lead of 10 or more"], summary),
+            _table(
+                ["method", "median gap %", "worst gap %", "no safe, timely route", "evaluations"],
+                _methods(groups["tuning"] + groups["held out"]),
+            ),
+            _table([*detail, "s to 0.5%", "lead"], voyages),
+        ]
+    )
 
 
 def _methods(cases):
