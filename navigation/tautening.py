@@ -199,7 +199,13 @@ def _pulled(limits: _Limits, points: Floats) -> Floats:
             arc = _arc(points[here], points[seen])
             for i in range(len(arc) - 1):
                 pulled.append((arc[i, 0], arc[i, 1]))
-        pulled.append((points[seen, 0], points[seen, 1]))
+        x, y = points[seen, 0], points[seen, 1]
+        if len(pulled) > 1:  # a leg that cannot be bettered comes through in pieces: join them
+            (ax, ay), (bx, by) = pulled[-2], pulled[-1]
+            across = (bx - ax) * (y - by) - (by - ay) * (x - bx)
+            if abs(across) < 1e-7 * ((bx - ax) * (x - bx) + (by - ay) * (y - by)):
+                pulled.pop()
+        pulled.append((x, y))
         here = seen
     return np.array(pulled)
 

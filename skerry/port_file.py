@@ -71,6 +71,8 @@ def _rows(text: str, source: str) -> Iterator[tuple[int, dict[str, str]]]:
 def _port(said: dict[str, str], place: str) -> Port:
     if not folded(name := said.get("name", "")):
         raise InputError(f"{place}: the port has no name. Give it one.")
+    if re.search(r"[\x00-\x1f\x7f-\x9f]", name + said.get("country", "")):
+        raise InputError(f"{place}: {name!r} has control characters. Remove them.")
     lat, lon = angle(said.get("lat", ""), "NS"), angle(said.get("lon", ""), "EW")
     if lat is None or lon is None:
         column = "lat" if lat is None else "lon"

@@ -40,7 +40,11 @@ def read_position(text: str, what: str) -> Position:
 
 def angle(text: str, hemispheres: str) -> float | None:
     """One latitude ("NS") or longitude ("EW") in degrees, or None if the text is not one."""
+    if "(" in text:  # a spreadsheet's minus sign, or just brackets
+        return None
     plain = re.sub(r"(?<=\d),(?=\d)", ".", _plain(text).strip(" ,;/"))
+    if re.fullmatch(r"[-+]?\d\.\d+E[-+]\d\d", plain):
+        return float(plain)
     plain = re.sub(r"(?<=\d)-(?=\d)", " ", plain)
     letter = f"([{hemispheres}]?)"
     numbers = rf"({_NUMBER})(?:\s+({_NUMBER}))?(?:\s+({_NUMBER}))?"

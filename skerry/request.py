@@ -24,7 +24,7 @@ from skerry.obstacles import explained, require_usable
 from skerry.places import Located, Place, locate
 from skerry.prices import Prices
 from skerry.route_options import RouteOptions
-from skerry.way_notes import depth_notes, pilotage_notes, place_notes, size_notes
+from skerry.way_notes import depth_notes, detour_notes, pilotage_notes, place_notes, size_notes
 
 Objective = Literal["time", "fuel", "cost"]
 OBJECTIVES = ("time", "fuel", "cost")
@@ -98,6 +98,7 @@ class Request:
         notes = [
             *place_notes(self.places),
             *size_notes(self.places, way, restrictions, self.options.avoid, self.ship),
+            *detour_notes(self.places, way, restrictions),
             *pilotage_notes(way, chart, restrictions.shallows),
             *depth_notes(way, restrictions.shallows),
         ]

@@ -16,6 +16,7 @@ from navigation.way import Way
 from skerry.places import Located
 
 _COARSE_NM = 2.0
+_NOTABLE_DETOUR = 0.05
 _LONG_INLAND_NM = 25.0
 
 
@@ -51,6 +52,20 @@ def size_notes(
                 f"{' or '.join(unknown)}."
             )
     return notes
+
+
+def detour_notes(places: Sequence[Located], way: Way, restrictions: Restrictions) -> list[str]:
+    """A grid that is too coarse for a strait would otherwise send a ship round in silence."""
+    if (shallows := restrictions.shallows) is None:
+        return []
+    stops, unchecked = [place.stop for place in places], replace(restrictions, shallows=None)
+    extra_nm = way.distance_nm - find_ways(stops, unchecked, Wish(others=False))[0].distance_nm
+    if extra_nm < _NOTABLE_DETOUR * way.distance_nm:
+        return []
+    return [
+        f"The route is {extra_nm:,.0f} nm longer because {shallows.source} shows less than "
+        f"{shallows.least_m:g} m of water on the shorter way."
+    ]
 
 
 def pilotage_notes(way: Way, chart: Chart, shallows: Shallows | None) -> list[str]:

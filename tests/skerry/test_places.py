@@ -139,6 +139,7 @@ def test_an_own_port_replaces_a_built_in_one(tmp_path):
     [
         ("a,b\n", "no row of headings"),
         ("name,lat,lon\nA,north,4\n", 'line 2: lat "north"'),
+        ("name,lat,lon\nA,(33.2),4\n", "is not an angle"),
         ("name,lat,lon\nA,60,5,4,7\n", "line 2: has more cells"),
         ("name,lat,lon\nA,60,4\nA,61,4\n", "line 3: A is listed twice"),
     ],

@@ -110,6 +110,16 @@ def test_a_route_has_its_depth_all_along_on_a_real_grid():
     assert result.status == "ok"
 
 
+def test_a_way_along_the_edge_of_the_shallows_has_few_waypoints():
+    way = shortest("Valencia", "Palermo", depth=shared("data/depth/etopo2022_westmed.nc"))
+    assert len(way.marks) < 40
+
+
+def test_a_long_detour_for_depth_is_explained(tmp_path):
+    notes = request((30, -40.7), (30, -39.3), depth=seamount(tmp_path)).notes()
+    assert "nm longer because" in notes[0]
+
+
 def test_the_notes_say_where_depth_was_not_checked(tmp_path):
     assert request(WEST, EAST).notes()[0].startswith("Depth was not checked.")
     notes = request(WEST, (30, -25), depth=seamount(tmp_path)).notes()
