@@ -26,7 +26,7 @@ from navigation.track import Track, rooms_nm
 from navigation.way import Way
 
 MOST_OTHERS = 3
-_NEIGHBOURS_NM = 150.0
+_NEIGHBOURS_NM, _CANAL_DELAY_NM = 150.0, 450.0
 
 
 class NoWay(InputError):
@@ -155,8 +155,8 @@ def _tracks(
         yield _short_cut(track, restrictions) if neighbours else track
     if wish.others or wish.round_canals:
         for canal in sorted(_canals(ways[0])):
-            delay_nm = 20 * passages()[canal].wait_h + 200
-            most = np.inf if wish.round_canals else STRETCH * outward.total + delay_nm
+            # Only as far as the canal's delay could pay for; `other_paths` finds longer ways round.
+            most = np.inf if wish.round_canals else outward.total + _CANAL_DELAY_NM
             without = replace(restrictions, closed=restrictions.closed | {canal})
             if (tree := grow(start, end, without, 1.0, most)).last >= 0:
                 yield _track(world, start, path_to(tree.before, tree.last), end)
