@@ -37,7 +37,14 @@ def accounts(result: Result) -> list[str]:
 
 
 def verdict(result: Result) -> tuple[str, str]:
-    """A word or two, and a sentence. Neither claims more than was checked."""
+    """A few words, and a sentence. Neither claims more than was checked."""
+    words, sentence = _verdict(result)
+    advice = advice_of(result)
+    # One who gave an unsafe route must not take the new one's verdict for its own.
+    return f"New route: {words.lower()}" if advice and advice["change"] else words, sentence
+
+
+def _verdict(result: Result) -> tuple[str, str]:
     searched = result.search.evaluations > 0
     if result.status == "unsafe":
         found = "No safe route was found. " if searched else ""

@@ -7,6 +7,7 @@ from keel.errors import InputError
 from navigation.geodesy import Position, geodesic_nm
 from skerry.result import Result
 from skerry.review.evaluation import evaluate
+from skerry.verdict_words import verdict
 from tests.seas import EAST, START, WEST, storm_file
 from tests.shared import assert_referee_agrees, shared, swindian
 
@@ -130,6 +131,7 @@ def test_improving_an_unsafe_route_shows_both(table, storm):
     result = evaluate(table(WEST, EAST), START, storm, speed_kn=18, improve=True)
     assert result.status == "ok" and not result.baselines["given"].safe
     assert (result.advice["change"], result.advice["reason"]) == (True, "safety")
+    assert verdict(result)[0] == "New route: safe"
     assert "The given route is unsafe: leg 1, beyond the ship's limits." in result.warnings
 
 
