@@ -41,6 +41,8 @@ from skerry.route_files.model import RouteFile, checked
 
 DEFAULT_THRESHOLD_PERCENT = 0.5
 _WORTH_SAYING_NM = 5.0
+#: A search that starts from a good route needs fewer of them than a cold one.
+_WARM = Search(population=4)
 
 
 def replan(
@@ -88,7 +90,7 @@ def replan(
         "polar": polar,
     }
     standing = standing_terms(old, source, ship, options)
-    search = Search(seed=seed)
+    search = replace(_WARM, seed=seed)
     with progress_bar(search, progress) as observer:
         observer.stage("weather")
         terms = Terms(open_weather(weather), now, **standing, **goal, search=search)
@@ -100,6 +102,9 @@ def replan(
         plans = [rest, *(way.at_speed(terms.ship.slowest_kn) for way in others[:1])]
         if others:
             outcome = search_from(terms, rest, others, engine, observer)
+            if not outcome.problem.rank(outcome.passage).feasible:
+                terms = replace(terms, search=Search(seed=seed))
+                outcome = search_from(terms, rest, others, engine, observer)
             plans.append(outcome.passage.plan)
         else:
             notes.append(f"No other route was sought for the rest: {why_not}")
