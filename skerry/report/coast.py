@@ -28,7 +28,11 @@ def coast_near(lat: Floats, lon: Floats, span_nm: float) -> dict[str, Any]:
     low, high = tree.mins - span_nm, tree.maxes + span_nm
     near = ((index["run_places"] > low) & (index["run_places"] < high)).all(axis=1)
     runs = np.flatnonzero(near | (index["sizes_nm"][rings] > 40))
-    apart_nm = tree.query(index["run_places"][runs], eps=1.0)[0]
+    # Far from the routes, the distance to the box round them does as well, and is much quicker.
+    places = index["run_places"][runs]
+    apart_nm = np.linalg.norm(places - places.clip(tree.mins, tree.maxes), axis=1)
+    close = apart_nm < span_nm / 20
+    apart_nm[close] = tree.query(places[close], eps=1.0)[0]
     spacing_nm = np.maximum(
         np.minimum(_DETAIL * apart_nm, span_nm / 700),
         np.minimum(_DETAIL * (apart_nm - span_nm), 40),
@@ -60,7 +64,8 @@ def _thinned(index: Arrays, runs: Indices, spacing_nm: Floats) -> Indices:
     kept = starts[run] + (lengths[run] * (1 - (reached[run] - ticks) / wanted[run])).astype(int)
     seams = index["seams"]
     on_shown = np.isin(np.searchsorted(index["spans"][:, 0], seams, "right") - 1, rings)
-    return np.union1d(np.minimum(kept, starts[run] + lengths[run] - 1), seams[on_shown])
+    kept = np.sort(np.append(np.minimum(kept, starts[run] + lengths[run] - 1), seams[on_shown]))
+    return np.asarray(kept[np.diff(kept, prepend=-1) > 0])
 
 
 def _on_sphere(lat: Floats, lon: Floats) -> Floats:
