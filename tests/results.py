@@ -37,4 +37,4 @@ def sailed(points=PACIFIC, names=(), wave_m=2.0, wait_h=0.0, ship_name="S-175", 
         search=SearchRecord(evaluations=0, seconds=0, seed=0),
         inputs={"ship": ship, "minimise": "time", "weather": {"sources": [], "generated": True}},
     )
-    return result.model_copy(update=changes), sea
+    return Result.model_validate(result.model_dump() | changes), sea
