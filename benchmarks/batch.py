@@ -11,6 +11,7 @@ import argparse
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -56,9 +57,14 @@ def prepare(folder: Path, count: int) -> list[str]:
     return rows
 
 
-def status_mb(process: int | str, name: str) -> float:
-    found = re.search(rf"{name}:\s+(\d+)", Path(f"/proc/{process}/status").read_text())
-    return int(found[1]) / 1000 if found else 0.0
+def peak_mb() -> float:
+    """This process's own; `getrusage` would give its parent's if that were larger."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
+def shared_mb() -> float:
+    """Ray's object store is in /dev/shm, and keeps each page that it has ever used."""
+    return shutil.disk_usage("/dev/shm").used / 1e6
 
 
 def drive(engine: str, out: Path) -> None:
@@ -78,7 +84,7 @@ def drive(engine: str, out: Path) -> None:
 
     run.write_folder = timed
     done = batch(out.with_suffix(".csv"), out.parent / "weather", out, engine=engine, progress=True)
-    spent |= {"cpu_s": time.process_time(), "peak_mb": status_mb("self", "VmHWM")}
+    spent |= {"cpu_s": time.process_time(), "peak_mb": peak_mb()}
     print(json.dumps({"spent": spent, "counts": done.counts}))
 
 
@@ -90,6 +96,7 @@ class Run:
     began: float = field(default_factory=time.perf_counter)
     seconds: float = 0.0
     children: dict[int, tuple[str, float]] = field(default_factory=dict)  # role and CPU seconds
+    shared_before_mb: float = field(default_factory=shared_mb)
     store_mb: float = 0.0
     spent: dict[str, float] = field(default_factory=dict)
     counts: Counter[str] = field(default_factory=Counter)
@@ -101,7 +108,6 @@ class Run:
                     if name := "".join(child.cmdline()[:1]):
                         role = next((r for key, r in ROLES.items() if key in name), "rest of Ray")
                         self.children[child.pid] = role, sum(child.cpu_times()[:2])
-                        self.store_mb = max(self.store_mb, status_mb(child.pid, "RssShmem"))
 
     @property
     def cpu_s(self) -> dict[str, float]:
@@ -132,6 +138,7 @@ def finish(*runs: Run) -> tuple[Run, ...]:
         if due := time.perf_counter() - sampled_at > 1:
             sampled_at = time.perf_counter()
         for run in going:
+            run.store_mb = max(run.store_mb, shared_mb() - run.shared_before_mb)
             if run.process.poll() is not None:
                 run.seconds = time.perf_counter() - run.began
             elif due:
@@ -177,7 +184,7 @@ def report(ray: Run, tenth: Run, alone: tuple[Run, ...]) -> None:
     write_s, write_cpu_s = (ray.spent[name] / ray.voyages for name in ("write_s", "write_cpu_s"))
     steering_s, size_mb = each_s["driver"] - write_cpu_s, ray.spent["bytes"] / ray.voyages / 1e6
     print(
-        f"\nObject store: at most {ray.store_mb:.1f} MB ever touched. A voyage sends the driver "
+        f"\nObject store: {ray.store_mb:.1f} MB at its fullest. A voyage sends the driver "
         f"{1000 * size_mb:.0f} kB of files, or none if --out is s3://."
     )
     limits = {

@@ -43,7 +43,8 @@ def standing(score: Score) -> str:
 def draw(score: Score, bars: str = _BARS) -> RenderableType:
     if not score.expected:
         return Text("Reading the weather and checking the list")
-    crew = f"Actors: {score.actors}, nodes: {score.nodes}" if score.actors else "Starting actors"
+    starting = not score.actors and (score.actors_wanted or not score.first_started_at)
+    crew = "Starting actors" if starting else f"Actors: {score.actors}, nodes: {score.nodes}"
     parts: list[RenderableType] = [
         ProgressBar(score.expected, score.ended, width=60),
         Text(f"\n{standing(score)}"),

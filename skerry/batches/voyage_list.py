@@ -1,5 +1,6 @@
 """The voyage list: each row becomes a request, or a reason why it cannot."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -96,6 +97,12 @@ def check_id(name: str) -> None:
             f'the id {name!r} cannot name a folder. Leave out / \\ : * ? " < > | and any dot at '
             "either end."
         )
+    try:
+        os.fsencode(name)
+    except UnicodeError as error:
+        raise InputError(
+            f"the id {name!a} cannot name a folder in this locale. Set PYTHONUTF8=1."
+        ) from error
     if name.lower() in (SUMMARY, INDEX) or _DEVICES.fullmatch(name.lower()):
         raise InputError(f'the id "{name}" is a reserved name. Choose another.')
 

@@ -33,6 +33,8 @@ def read_time(cell: str, what: str) -> datetime:
     text = " ".join(cell.lower().replace("\u2212", "-").replace("\u2013", "-").split())
     text = _COMPACT.sub(r"\1-\2-\3", _WEEKDAY.sub("", text.lstrip("'")))
     text = _RUN_TOGETHER.sub(r"\1 \2 ", text)
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # its first day is in 1900 or in 1904
+        raise InputError(f'{what}: "{cell}" is not a time but a number. Format the cell as a date.')
     moment = _MOMENT.fullmatch(text)
     clock = moment and _CLOCK.fullmatch(moment["clock"] or "0")
     days = _days(moment[1], moment[3], moment[4], moment["mark"]) if moment else []
