@@ -17,7 +17,7 @@ import pytest
 import skerry
 from keel.storage import locate
 from skerry.batches.planning import batch
-from tests.batches import SMALL, free_port, scrape, summary, until
+from tests.batches import SMALL, free_port, scrape, summary, timeless, until
 from tests.cluster.rig import PYTHON_PATH, Driver, Gate, contents, prometheus, two_nodes
 from tests.s3 import serve_s3
 from tests.seas import storm_file
@@ -39,6 +39,7 @@ main()
 def s3():
     with serve_s3() as server, pytest.MonkeyPatch.context() as patch:
         patch.setenv("AWS_ENDPOINT_URL", server.endpoint)
+        patch.setenv("SKERRY_WEATHER_DISK_MB", "0")  # or an earlier test's cache would answer
         subprocess.run([sys.executable, ROOT / "examples/batch/upload.py", server.url], check=True)
         yield server
 
@@ -183,6 +184,18 @@ def test_a_killed_driver_is_resumed_whatever_it_left_running(
     assert re.search(r"\w+-\w+: resuming after epoch", rerun.said)
     assert contents(s3, ray) == small_results
     assert list(results_written(s3, ray).values()) == [1] * VOYAGES
+
+
+def test_a_folder_on_the_drivers_disk_gets_the_same_files(s3, cluster, small_results, tmp_path):
+    (tmp_path / "weather").mkdir()
+    (tmp_path / "weather/__init__.py").write_text("raise SystemExit('a package of the user')")
+    command = ["skerry", *small_batch(s3, "unused", free_port()), "--out", "out"]
+    with Driver(command, cluster("environment"), tmp_path / "log") as run:
+        run.succeed()
+    files = (file for file in (tmp_path / "out").rglob("*") if file.is_file())
+    written = {f"/{file.relative_to(tmp_path / 'out')}": file.read_bytes() for file in files}
+    written |= {name: timeless(data) for name, data in written.items() if name.endswith(".json")}
+    assert written == small_results
 
 
 def test_actors_last_between_rounds_and_idle_ones_take_islands(cluster, tmp_path):

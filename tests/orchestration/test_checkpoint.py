@@ -4,10 +4,12 @@ import logging
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from islands.reshaping import Reshaping
 from orchestration.attempt import Attempt, Order
 from orchestration.checkpoint import Checkpoint, MisfitError
 from orchestration.engine import LocalEngine
@@ -46,6 +48,16 @@ def test_a_search_resumed_from_any_stored_barrier_ends_the_same_with_less_work(s
         assert news.value == answer
         left = states[-1].history[-1].evaluations - state.history[-1].evaluations
         assert news.counts["evaluations"] == left
+
+
+def test_a_reshaped_corridor_is_stored_too(search):
+    state = search[2][0]
+    best = state.champions[0]
+    state = replace(state, reshapings=(Reshaping(1, 0, np.True_, best.genes, best.rank),))
+    stored = Checkpoint("identity", 0, state).to_bytes()
+    (change,) = Checkpoint.from_bytes(stored, "identity").state.reshapings
+    assert (change.widen, change.rank) == (True, best.rank)
+    assert change.genes.tobytes() == best.genes.tobytes()
 
 
 def edited(state, change):
