@@ -97,20 +97,26 @@ def test_names_stay_text(browser, saved):
 
 def test_an_unsafe_route_says_so_and_prints_as_a_plan_with_its_choices(browser, saved):
     rows = [
-        {"arrival": f"2020-01-1{day}T00:00:00Z", "duration_h": 24.0 * day, "fuel_t": 900.0 - day}
+        {
+            "depart": f"2020-01-0{day}T00:00:00Z",
+            "arrival": f"2020-01-1{day}T00:00:00Z",
+            "duration_h": 240.0,
+            "fuel_t": 900.0 - day,
+            "distance_nm": 4000.0,
+            "status": "ok",
+            "past_forecast_h": 24.0 * (day - 1),
+            "chosen": day == 1,
+        }
         for day in (1, 2)
     ]
-    result, sea = sailed(
-        wave_m=4.61,
-        trade_off=[row | {"distance_nm": 4000.0, "status": "ok"} for row in rows],
-        departures=[r | {"depart": r["arrival"], "status": "late", "chosen": True} for r in rows],
-    )
+    result, sea = sailed(wave_m=4.61, trade_off=rows, departures=rows)
     with opened(browser, saved(voyage_report(result, sea))) as page:
         assert "Do not sail" in page.inner_text("#verdict")
         assert page.locator("#legs tr.unsafe").count() == 4
         assert page.evaluate(HATCHED_PIXELS) > 0
         assert page.locator("#trade-off canvas").count() == 1
         assert "898.0" in page.inner_text("#departures")
+        assert page.inner_text("#departures").count("h past the forecast") == 1
         page.emulate_media(media="print")
         assert page.is_visible(".signatures") and not page.is_visible("#play")
 
