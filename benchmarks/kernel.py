@@ -34,9 +34,10 @@ def fastest(rounds, *functions):
     best = [np.inf] * len(functions)
     for _ in range(rounds):
         for i, function in enumerate(functions):
-            began = time.perf_counter()
-            function()
-            best[i] = min(best[i], time.perf_counter() - began)
+            for _ in range(3):  # a search calls again and again, so each is timed with warm caches
+                began = time.perf_counter()
+                function()
+                best[i] = min(best[i], time.perf_counter() - began)
     return best
 
 
@@ -66,7 +67,7 @@ def numpy_sail(ship, values, south, west, x, y, calm_kn):
     )
     cells, rates = values.reshape(-1, len(CHANNELS)), ship.fuel.rate(calm_kn)
     size = 1 - 2.33e-7 * ship.displacement_t * calm_kn
-    hours, fuel, exposure, pace = np.zeros((4, len(x))) + [[0], [0], [0], [1]]
+    (hours, fuel, exposure), pace = np.zeros((3, len(x))), 1.0
     for leg in range(LEGS):
         east, north = dx[:, leg] / length[:, leg], dy[:, leg] / length[:, leg]
         ground_kn = pace * calm_kn[:, leg]
@@ -137,7 +138,7 @@ def against_numpy():
     logs, blocked = kernel()
     for entry, expected in zip((sailing.HOURS, sailing.FUEL_T), plain(), strict=True):
         np.testing.assert_allclose(logs[:, -1, entry].ravel()[:ROUTES], expected, rtol=1e-5)
-    ours, bare, theirs = fastest(100, kernel, lambda: sail_population(sea, routes, stepping), plain)
+    ours, bare, theirs = fastest(40, kernel, lambda: sail_population(sea, routes, stepping), plain)
     print(
         f"{ROUTES} routes of {LEGS} legs x {STEPS} steps, {blocked.sum()} of them too near land\n"
         f"  NumPy, no land check: {ROUTES / theirs:,.0f} routes/s\n"
@@ -160,7 +161,7 @@ def tenfold():
         count = evolve(first, (), problem).report.evaluations - first.report.evaluations
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        seconds = fastest(15, lambda a=(first, (), problem): evolve(*a))[0]
+        seconds = fastest(5, lambda a=(first, (), problem): evolve(*a))[0]
         figures.append((way.distance_nm, corridor.legs, seconds / count * 1e6, peak / 1e3))
         print(
             "{:,.0f} nm, {} legs: {:.2f} us an evaluation, {:.0f} kB at most".format(*figures[-1])

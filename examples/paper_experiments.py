@@ -46,7 +46,8 @@ def row(name, routes):
     )
     print(
         f"| {name} | {np.median(hours):.1f} ({hours.min():.1f} to {hours.max():.1f}) "
-        f"| {np.median(fuel):.1f} | {np.median(nm):,.0f} | {np.median([r.risk for r in routes]):.2f} "
+        f"| {np.median(fuel):.1f} | {np.median(nm):,.0f} "
+        f"| {np.median([r.risk for r in routes]):.2f} "
         f"| {sum(r.safe for r in routes)} of {len(routes)} |"
     )
 

@@ -27,7 +27,7 @@ class Outline(NamedTuple):
     row_runs: NDArray[np.int32]  # [row + 1]: where the row starts in the three arrays below
     run_column: NDArray[np.int32]  # a run is a few successive edges that start in one cell
     run_points: NDArray[np.int32]  # [run, (first, last)]
-    run_circle: Singles  # [run, (x, y, radius)]: a circle that holds the run
+    run_circle: Singles  # [run, (x, y, radius)]: a circle about a vertex that holds the run
 
 
 @lean
@@ -67,6 +67,15 @@ def clearance_nm(
 @inlined
 def keeps_clear(outline: Outline, x0: float, y0: float, x1: float, y1: float, nm: float) -> bool:
     """Whether a rhumb leg stays `nm` (more than 0) or more from every edge."""
+    # Most legs lie so far out that the reach of their middle settles it.
+    size = outline.reach.shape[0]
+    cells, highest = size / (2 * math.pi), max(abs(y0), abs(y1))
+    if highest < math.pi:
+        column = (math.floor(0.5 * (x0 + x1) * cells) + size // 2) & (size - 1)
+        reach = outline.reach[_row(0.5 * (y0 + y1) * cells, size), column]
+        spare = reach - 1 - EDGE_CELLS - 0.5 * max(abs(x1 - x0), abs(y1 - y0)) * cells
+        if spare * _cell_nm(highest, cells) > nm:
+            return True
     return clearance_nm(outline, x0, y0, x1, y1, nm, nm) >= nm
 
 
@@ -147,19 +156,27 @@ def _nearest(
 ) -> float:
     """Distance in cells from a short segment to the nearest edge, or `within` if none is nearer."""
     size = outline.reach.shape[0]
-    pad = within + EDGE_CELLS
+    pad, inverse = within + EDGE_CELLS, 1 / max(dx * dx + dy * dy, 1e-30)
     x -= size * math.floor(x / size + 0.5)
     west = math.floor(min(x, x + dx) - pad) + size // 2
     east = math.floor(max(x, x + dx) + pad) + size // 2
     for turn in range(west // size, east // size + 1):  # twice only beside the 180th meridian
         here = x - turn * size
         for row in range(_row(min(y, y + dy) - pad, size), _row(max(y, y + dy) + pad, size) + 1):
-            run = _first_run(outline, row, west - turn * size)
-            while run < outline.row_runs[row + 1] and outline.run_column[run] <= east - turn * size:
+            # Reach says how far on the next cell with a vertex is, which saves most searches.
+            column, end = max(west - turn * size, 0), min(east - turn * size, size - 1)
+            while column <= end and outline.reach[row, column]:
+                column += outline.reach[row, column]
+            if column > end:
+                continue
+            run = _first_run(outline, row, column)
+            while run < outline.row_runs[row + 1] and outline.run_column[run] <= end:
                 circle = outline.run_circle
-                apart = _point_squared(circle[run, 0] - here, circle[run, 1] - y, dx, dy)
+                apart = _point_squared(circle[run, 0] - here, circle[run, 1] - y, dx, dy, inverse)
                 if apart < (within + circle[run, 2]) ** 2:
-                    within = min(within, _run_distance(outline, run, here, y, dx, dy))
+                    if apart < fail * fail:  # the circle's centre is a vertex
+                        return math.sqrt(apart)
+                    within = _run_distance(outline, run, here, y, dx, dy, within)
                     if within < fail or within == 0:
                         return within
                 run += 1
@@ -167,23 +184,31 @@ def _nearest(
 
 
 @inlined
-def _run_distance(outline: Outline, run: int, x: float, y: float, dx: float, dy: float) -> float:
-    least = math.inf
+def _run_distance(
+    outline: Outline, run: int, x: float, y: float, dx: float, dy: float, within: float
+) -> float:
+    """The same for one run. An edge is measured only if its start is within an edge's length."""
+    least, inverse = within * within, 1 / max(dx * dx + dy * dy, 1e-30)
+    too_far = (within + EDGE_CELLS) ** 2
     for i in range(outline.run_points[run, 0], outline.run_points[run, 1]):
         ax, ay = outline.points[i, 0] - x, outline.points[i, 1] - y
+        start = _point_squared(ax, ay, dx, dy, inverse)
+        if start >= too_far:
+            continue
         bx, by = outline.points[i + 1, 0] - x, outline.points[i + 1, 1] - y
         ex, ey = bx - ax, by - ay
         straddles = (dx * ay - dy * ax) * (dx * by - dy * bx) < 0
         if straddles and (ey * ax - ex * ay) * (ex * (dy - ay) - ey * (dx - ax)) < 0:
             return 0.0
-        least = min(least, _point_squared(ax, ay, dx, dy), _point_squared(bx, by, dx, dy))
-        least = min(least, _point_squared(-ax, -ay, ex, ey))
-        least = min(least, _point_squared(dx - ax, dy - ay, ex, ey))
-    return math.sqrt(least)
+        per_edge = 1 / max(ex * ex + ey * ey, 1e-30)
+        least = min(least, start, _point_squared(bx, by, dx, dy, inverse))
+        least = min(least, _point_squared(-ax, -ay, ex, ey, per_edge))
+        least = min(least, _point_squared(dx - ax, dy - ay, ex, ey, per_edge))
+    return math.sqrt(least) if least < within * within else within
 
 
 @inlined
-def _point_squared(x: float, y: float, dx: float, dy: float) -> float:
-    """Squared distance from (x, y) to the segment from the origin to (dx, dy)."""
-    part = min(max((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-30), 0.0), 1.0)
+def _point_squared(x: float, y: float, dx: float, dy: float, inverse: float) -> float:
+    """Squared distance from (x, y) to a segment from the origin, given 1 / its squared length."""
+    part = min(max((x * dx + y * dy) * inverse, 0.0), 1.0)
     return (x - part * dx) ** 2 + (y - part * dy) ** 2

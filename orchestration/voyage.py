@@ -33,7 +33,8 @@ from weather.region import Region
 from weather.window import Window
 
 LONGEST_WAIT_H = 120.0
-_PAPER_LEGS = 30
+#: The paper gives neither the number of legs nor the width of its strip.
+_PAPER_LEGS, _PAPER_WIDTH_SHARE = 30, 0.12
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,8 +153,10 @@ def _corridors(voyage: Voyage, weather_cell_nm: float) -> tuple[Corridor, ...]:
     crossing = shortest.open_legs.all() and not any(mark.pinned for mark in shortest.marks[1:-1])
     if crossing and shortest.distance_nm < 1.02 * geodesic_nm(*ends):
         circle = direct_ways(shortest, 1.001 * leg_nm)["great_circle"]
-        return (build_corridor(circle, chart, leg_nm, trusted=False),)
-    return (build_corridor(shortest, chart, leg_nm),)
+        return (
+            build_corridor(circle, chart, leg_nm, trusted=False, width_share=_PAPER_WIDTH_SHARE),
+        )
+    return (build_corridor(shortest, chart, leg_nm, width_share=_PAPER_WIDTH_SHARE),)
 
 
 def _longest_wait_h(voyage: Voyage, forecast: Forecast) -> float:

@@ -17,7 +17,7 @@ DEPART = datetime(2018, 11, 1, tzinfo=UTC)
 BOUNDS = (0.0, 60.0, -90.0, -1.0)
 STORMS = (
     Storm(lat=26.5, lon=-50.0, peak_h=62, wave_m=8.0, radius_nm=190, east_kn=-4, north_kn=9),
-    Storm(lat=37.0, lon=-27.0, peak_h=140, wave_m=8.5, radius_nm=200, east_kn=5, north_kn=9),
+    Storm(lat=35.5, lon=-26.0, peak_h=140, wave_m=8.5, radius_nm=200, east_kn=5, north_kn=9),
 )
 WEATHER_FILE = "generated_weather.nc"
 

@@ -67,7 +67,7 @@ def record_result(
         ),
         emissions=emissions,
         cost=cost,
-        search=_record_search(outcome),
+        search=record_search(outcome),
         inputs={
             **request.record(),
             **({} if prices is None else {"prices": prices.record()}),
@@ -132,7 +132,7 @@ def record_route(passage: Passage, depart_h: float, forecast_end_h: float) -> Ro
     )
 
 
-def _record_search(outcome: Outcome) -> SearchRecord:
+def record_search(outcome: Outcome) -> SearchRecord:
     search, history = outcome.problem.search, outcome.state.history
     islands = zip(*(barrier.reports for barrier in history), strict=True)
     return SearchRecord(

@@ -88,6 +88,8 @@ def measure(case, seeds, other_seeds):
         for name, curve in curves.items():
             found["rivals"].setdefault(name, []).append({"curve": curve, "seconds": seconds})
         for name, settings in PARTS.items():
+            if "preset" in settings and seed:  # it is slow, and far from the rest on any seed
+                continue
             most = np.inf if "preset" in settings else own["evaluations"]
             part = run(case, Search(seed=seed, **settings), most)
             found["parts"].setdefault(name, []).append(part)

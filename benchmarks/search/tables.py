@@ -59,8 +59,9 @@ def tables(results):
         for case, found in cases:
             best, runs = best_known(case, found), found["skerry"]
             own = [_gap(run["cost"], best) for run in runs]
+            soon = [time_to_target(run["curve"], best_ranked(found)) for run in runs]
             ratio, reached = (
-                sorted(mine)[len(mine) // 2]
+                sorted(mine)[(len(mine) - 1) // 2]
                 if (mine := list(_ratios(found, best_ranked(found))))
                 else (0, False)
             )
@@ -74,7 +75,7 @@ def tables(results):
                     _show(max(own)),
                     _show(_gap(found["lattice"]["cost"], best)),
                     f"{np.median([run['seconds'] for run in runs]):.2f}",
-                    f"{np.median([time_to_target(run['curve'], best_ranked(found)) for run in runs]):.2f}",
+                    f"{np.median(soon):.2f}",
                     f"{'' if reached else 'over '}{ratio:.1f}" if mine else "",
                 ]
             )

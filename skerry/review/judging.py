@@ -14,7 +14,7 @@ from orchestration.baselines import sail_baselines
 from orchestration.voyage import Outcome
 from skerry.carbon import record_emissions
 from skerry.notices import unsafe_notes
-from skerry.recording import _record_search, record_route
+from skerry.recording import record_route, record_search
 from skerry.result import FORMAT, Result, Route, Saving, SearchRecord
 from skerry.review.advice import advise, worded
 from skerry.review.terms import Terms
@@ -69,7 +69,7 @@ def judged(
         warnings=tuple(warnings),
         route=route,
         baselines=rivals | baselines,
-        search=search if outcome is None else _record_search(outcome),
+        search=search if outcome is None else record_search(outcome),
         inputs={
             **inputs,
             **terms.record(chosen.plan.way),

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 import shapely
 
-from navigation.chart import Chart
+from navigation.chart import Chart, is_navigable
 from navigation.geodesy import along_legs, latitude, mercator_y
+from navigation.outline import clearances_nm
 from navigation.shoreline import shore_rings
 
 
@@ -48,6 +49,17 @@ def test_land_and_legs_agree_with_shapely(shore, box):
             assert room < 0.002
         else:
             assert room > 0
+
+
+def test_the_quick_answer_is_the_exact_one(shore):
+    rng, waters = np.random.default_rng(3), Chart().waters
+    lon, lat = shore[0][rng.integers(shore[1][-1, 1], size=3000)].T.astype(float)
+    start = np.radians(lon), mercator_y(np.clip(lat, -80, 80))
+    x0, y0, x1, y1 = (v + rng.normal(0, 0.02, len(v)) for v in (*start, *start))
+    exact = clearances_nm(waters.land, x0, y0, x1, y1, 2.0) >= 2.0
+    quick = [is_navigable(waters, *leg, 2.0) for leg in zip(x0, y0, x1, y1, strict=True)]
+    assert 300 < exact.sum() < 2700
+    assert np.array_equal(quick, exact)
 
 
 def test_clearance_is_measured_in_miles_and_across_the_180th_meridian():
