@@ -28,7 +28,7 @@ SEALED = {"bab-el-mandeb", "gibraltar", "hormuz", "bosporus", "dardanelles"}
 def test_a_strait_is_navigable_and_closes_by_name(name):
     way = shortest(*CROSSINGS[name], ship=LIGHT)
     assert name in way.passages
-    assert length_nm(way, "open") > 0.93 * way.distance_nm
+    assert length_nm(way, "approach") < 8  # only where the chart leaves under 0.15 nm of room
     if name in SEALED:
         with pytest.raises(InputError, match=f"--avoid {name} closes"):
             shortest(*CROSSINGS[name], avoid=[name, "suez"])
