@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install demo test lint lock
+.PHONY: install demo tools test lint lock
 
 install: $(READY)
 
@@ -16,7 +16,15 @@ $(READY): pyproject.toml requirements.lock
 demo: $(READY)
 	$(BIN)/skerry demo --out out/demo
 
-test: $(READY)
+# Tests that need one of these programs skip without it. On Debian, root installs them here.
+tools:
+	@for tool in chromium gpsbabel prometheus; do command -v $$tool >/dev/null || missing="$$missing $$tool"; done; \
+	if [ -n "$$missing" ] && [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive \
+		apt-get install -y -qq --no-install-recommends $$missing >/dev/null; \
+	elif [ -n "$$missing" ]; then echo "Not installed, so their tests skip:$$missing"; fi
+
+test: $(READY) tools
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: $(READY)
@@ -24,6 +32,8 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+include deploy/cluster.mk
 
 lock:
 	echo uv | $(BIN)/uv pip compile --quiet --python $(BIN)/python --all-extras --no-header \

@@ -9,6 +9,7 @@ import numpy as np
 from islands.goal import Goal, Rank
 from keel.errors import InputError
 from keel.times import show_time
+from navigation.way import Plan
 from orchestration.voyage import Outcome, Voyage
 
 Planner = Callable[[Voyage], Outcome]
@@ -53,13 +54,15 @@ def trade_off(voyage: Voyage, plan: Planner, forecast_end_h: float) -> list[Opti
     """
     last = plan(replace(voyage, goal=Goal(per_hour=1.0)))
     options = [Option.of(last, forecast_end_h)]
-    if not last.passage.safe:
+    if not last.passage.safe or last.stop == "interrupted":
         return options
-    starts = (last.passage.plan,)
+    starts: tuple[Plan, ...] = (last.passage.plan,)
     thriftiest = plan(replace(voyage, goal=Goal(per_tonne=1.0), starts=starts))
     ends_h = last.passage.duration_h, thriftiest.passage.duration_h
     # Fuel falls fastest just after the earliest arrival, so the points are closest there.
     for share in np.linspace(0, 1, TRADE_OFF_POINTS)[1:] ** 1.5:
+        if "interrupted" in (last.stop, thriftiest.stop):
+            break
         goal = Goal(per_tonne=1.0, deadline_h=float(np.interp(share, (0, 1), ends_h)))
         starts = (last.passage.plan, thriftiest.passage.plan)
         last = thriftiest if share == 1 else plan(replace(voyage, goal=goal, starts=starts))
@@ -84,6 +87,7 @@ def best_departure(
     outcomes: dict[float, Outcome] = {}
     step_h = max(_FIRST_STEP_H, math.ceil(span_h / _MOST_STEPS))
     delays = [*np.arange(0, span_h, step_h).tolist(), span_h]
+    interrupted = False
     while True:
         for delay_h in delays:
             if (
@@ -96,7 +100,9 @@ def best_departure(
                     replace(voyage, depart_h=voyage.depart_h + delay_h, goal=goal)
                 )
                 options[delay_h] = Option.of(outcomes[delay_h], forecast_end_h)
-        if step_h <= _FINEST_STEP_H:
+                if interrupted := outcomes[delay_h].stop == "interrupted":
+                    break
+        if interrupted or step_h <= _FINEST_STEP_H:
             return outcomes[_preferred(options)], [options[delay] for delay in sorted(options)]
         step_h, best = math.ceil(step_h / 2), _preferred(options)
         delays = [best - step_h, best + step_h]

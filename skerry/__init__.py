@@ -14,32 +14,47 @@ if TYPE_CHECKING:
     from keel.errors import InputError
     from navigation.ship import Ship
     from navigation.ship_file import load_ship
+    from skerry.batches.planning import batch
+    from skerry.batches.summary import Batch
     from skerry.demo_voyage import demo
     from skerry.planning import route
+    from skerry.prices import Prices
     from skerry.result import Result, Route, Waypoint
+    from skerry.review.evaluation import evaluate
+    from skerry.review.replanning import replan
 
 __all__ = [
+    "Batch",
     "InputError",
+    "Prices",
     "Result",
     "Route",
     "Search",
     "Ship",
     "Waypoint",
+    "batch",
     "demo",
+    "evaluate",
     "load_ship",
+    "replan",
     "route",
 ]
 
 # Names are imported when first used, so that `skerry --help` need not wait for Numba and Dask.
 _HOMES = {
+    "Batch": "skerry.batches.summary",
     "InputError": "keel.errors",
+    "Prices": "skerry.prices",
     "Result": "skerry.result",
     "Route": "skerry.result",
     "Search": "islands.strategy",
     "Ship": "navigation.ship",
     "Waypoint": "skerry.result",
+    "batch": "skerry.batches.planning",
     "demo": "skerry.demo_voyage",
+    "evaluate": "skerry.review.evaluation",
     "load_ship": "navigation.ship_file",
+    "replan": "skerry.review.replanning",
     "route": "skerry.planning",
 }
 

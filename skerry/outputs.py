@@ -5,6 +5,7 @@ from pathlib import Path
 
 from keel.files import write_atomically
 from navigation.sailing import Sea
+from skerry.choices import draw_trade_off
 from skerry.geojson import to_geojson
 from skerry.report.voyage import voyage_report
 from skerry.result import Result
@@ -38,6 +39,8 @@ def output_files(
 
         files["report.html"] = voyage_report(result, sea)
         files["map.png"] = draw_map(result, sea)
+        if result.trade_off:
+            files["trade_off.png"] = draw_trade_off(result)
     return files | {"result.json": result.to_json().encode()}
 
 

@@ -10,8 +10,7 @@ from navigation import sailing
 from navigation.geodesy import leg_courses_deg
 from navigation.passage import Passage
 from orchestration.voyage import Outcome
-from skerry.carbon import Countries, record_emissions
-from skerry.prices import Prices
+from skerry.carbon import record_emissions
 from skerry.request import Request
 from skerry.result import (
     FORMAT,
@@ -27,14 +26,8 @@ from skerry.verdict import status_of, warnings_for
 from weather.forecast import Forecast
 
 
-def record_result(
-    request: Request,
-    forecast: Forecast,
-    outcome: Outcome,
-    prices: Prices | None = None,
-    countries: Countries = (None, None),
-) -> Result:
-    """`countries` are the ISO codes of the two ports; an end that is a bare position has none."""
+def record_result(request: Request, forecast: Forecast, outcome: Outcome) -> Result:
+    prices = request.prices
     depart_h = outcome.problem.depart_h
     route = record_route(outcome.passage, depart_h, forecast.end_h)
     baselines = {
@@ -43,9 +36,10 @@ def record_result(
     }
     shortest, late_h = baselines["shortest"], route.duration_h - outcome.problem.goal.deadline_h
     warnings = warnings_for(route, late_h, request.ship, forecast)
+    warnings += request.notes(outcome.passage.plan.way)
     if outcome.stop in ("time_limit", "interrupted"):
         warnings.append("The search was cut short: this is the best route it had found so far.")
-    emissions = record_emissions(route, request.ship, countries)
+    emissions = record_emissions(route, request.ship, request.countries)
     cost = saved = None
     if prices is not None:
         cost, plain = (

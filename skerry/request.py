@@ -91,13 +91,14 @@ class Request:
             raise explained(error, restrictions, self.options, self.ship) from None
         return restrictions.chart, tuple(_within_speed(way, self.ship) for way in ways)
 
-    def notes(self) -> list[str]:
+    def notes(self, sailed: Way | None = None) -> list[str]:
         """Warnings for the result, of what was assumed and what was not checked."""
-        chart, (way, *_) = self.ways()
+        chart, (shortest, *_) = self.ways()
+        way = sailed or shortest
         restrictions = self.options.restrictions(self.ship)
         notes = [
             *place_notes(self.places),
-            *size_notes(self.places, way, restrictions, self.options.avoid, self.ship),
+            *size_notes(self.places, shortest, restrictions, self.options.avoid, self.ship),
             *detour_notes(self.places, way, restrictions),
             *pilotage_notes(way, chart, restrictions.shallows),
             *depth_notes(way, restrictions.shallows),

@@ -34,7 +34,7 @@ class RowWork:
         except InputError as error:
             return self._failed(error, " Every node must be able to read the weather.")
         outcome = plan(request.voyage(), self.forecast)
-        result = record_result(request, self.forecast, outcome, request.prices, request.countries)
+        result = record_result(request, self.forecast, outcome)
         files = stamped_files(result, self.identity, outcome.problem.sea if self.reports else None)
         if not self.folder.is_remote:
             return self.row.answered(result), files

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from typer import Option, Typer
 
 import skerry
+from skerry.commands.export import RtzVersion
 from skerry.commands.options import Depart, Engine, Out, Seed, ShipName, Weather, conclude
 from skerry.commands.price_options import CarbonPrice, FuelPrice, Hire, Tolls
 from skerry.commands.route_options import (
@@ -38,6 +39,12 @@ def route(
         Literal["time", "fuel", "cost"], Option(help="What to spend least of.")
     ] = "time",
     arrive_by: Annotated[str | None, Option(metavar="TIME", help="The latest arrival.")] = None,
+    depart_by: Annotated[
+        str | None, Option(metavar="TIME", help="Choose the best departure from --depart to this.")
+    ] = None,
+    trade_off: Annotated[
+        bool, Option("--trade-off", help="Also find the least fuel for a range of arrivals.")
+    ] = False,
     avoid: Avoid = None,
     via: Via = None,
     no_go: NoGo = None,
@@ -67,6 +74,7 @@ def route(
         float | None,
         Option(metavar="SECONDS", help="Stop with the best so far.", rich_help_panel=_SEARCH),
     ] = None,
+    rtz_version: RtzVersion = "1.1",
     out: Out = Path("out"),
 ) -> None:
     """Plan the safe route and speeds that cost least."""
@@ -81,6 +89,8 @@ def route(
         ship=ship,
         minimise=minimise,
         arrive_by=arrive_by,
+        depart_by=depart_by,
+        trade_off=trade_off,
         prices=Prices.from_options(fuel_price, hire, carbon_price, tolls),
         avoid=avoid,
         via=via,
@@ -93,6 +103,7 @@ def route(
         search=search,
         engine=engine,
         out=out,
+        rtz_version=rtz_version,
         progress=True,
     )
     conclude(result, out)

@@ -2,6 +2,7 @@ import math
 import pickle
 from dataclasses import replace
 from datetime import UTC, datetime
+from unittest.mock import patch
 
 import pytest
 from pytest import approx
@@ -41,7 +42,8 @@ def plan(prices, toll_way=None):
         voyage = replace(voyage, ways=(replace(voyage.ways[0], passages=("suez",)), toll_way))
     with open_engine("local", 2) as engine:
         outcome = plan_voyage(voyage, calm, engine)
-    return record_result(request, calm, outcome, prices, ("NL", "US"))
+    with patch.object(Request, "countries", ("NL", "US")):
+        return record_result(replace(request, prices=prices), calm, outcome)
 
 
 def test_options_become_prices():
