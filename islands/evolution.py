@@ -95,7 +95,7 @@ def run_generations(
         for round_ in range(
             _SCORING if scoring else _BREEDING, _BREEDING if scoring else strategy.inner_steps
         ):
-            first_leg, last_leg = 0, gates - 1
+            first_leg = 0
             if round_ == _BREEDING:
                 _select(living, spare, strategy, rng)
             _copy(living.genes, trials)
@@ -104,7 +104,7 @@ def run_generations(
             elif round_ == 0 and strategy.smooth:
                 carry_on(trials, ancestors, space, rng)
             elif round_ >= 0 and strategy.smooth:
-                first_leg, last_leg = move_smoothly(trials, space, strategy, speed_chance, rng)
+                first_leg = move_smoothly(trials, space, strategy, speed_chance, rng)[0]
             elif round_ >= 0:
                 move_one_gene(trials, space, heat, rng)
             for group in range(0, count, LANES):
@@ -120,8 +120,7 @@ def run_generations(
                     sailed = log[:, :, i - group]
                     merit = _merit(habitat, strategy.smooth, urgency, sailed, trials[i, WAIT_H])
                     if merit < bar:
-                        legs = (first_leg, last_leg)
-                        taken = _adopt(habitat, living, i, trials[i], sailed, merit, bar, legs)
+                        taken = _adopt(habitat, living, i, trials[i], sailed, merit, bar, first_leg)
                         moves_taken += taken and round_ >= 0
             evaluations += count
             moves += count if round_ >= 0 else 0
@@ -161,18 +160,18 @@ def _adopt(
     log: Floats,
     merit: float,
     bar: float,
-    legs: tuple[int, int],
+    first_leg: int,
 ) -> bool:
-    """Replace route i by a trial that differs from it in `legs`, if land leaves it under `bar`."""
-    first, last = (0, len(log) - 1) if living.blocked[i] else legs
+    """Replace route i by a trial sailed from `first_leg`, if land leaves it under `bar`."""
+    clear = living.genes[i, : 0 if living.blocked[i] else len(genes)]
     too_many = int(min((bar - merit) / BLOCKED_LEG, len(log))) + 1
-    blocked = blocked_legs(habitat.waters, habitat.space, genes, first, last, too_many)
+    blocked = blocked_legs(habitat.waters, habitat.space, genes, clear, too_many)
     if blocked >= too_many:
         return False
     living.merit[i], living.blocked[i] = merit + BLOCKED_LEG * blocked, blocked
     for gene in range(len(genes)):
         living.genes[i, gene] = genes[gene]
-    for waypoint in range(legs[0] + 1, len(log)):
+    for waypoint in range(first_leg + 1, len(log)):
         for entry in range(LOAD + 1):
             living.logs[i, waypoint, entry] = log[waypoint, entry]
     return True

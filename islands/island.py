@@ -18,7 +18,13 @@ from islands.goal import Rank
 from islands.merit import first_clear
 from islands.problem import Problem
 from islands.proof import Champion, prove
-from islands.seeds import given_genomes, hurried_in_part, random_genomes, smooth_genomes
+from islands.seeds import (
+    given_genomes,
+    hurried_in_part,
+    in_one_stretch,
+    random_genomes,
+    smooth_genomes,
+)
 from islands.strategy import Strategy
 from keel.arrays import Floats
 from navigation.sailing import FUEL_T, HOURS, LOAD
@@ -219,10 +225,12 @@ def _settle(
         given = given[:0]  # they would drown the seeds that lie on its own side
     tried = smooth_genomes(problem, corridor, side, SEEDS_TRIED * size, rng)
     best = island.champion
-    if island.finds and best and best.corridor == corridor and rng.random() < _SHAKE_CHANCE:
-        # Storms part valleys that lie close together, which fresh seeds seldom tell apart.
-        tried = best.genes + rng.uniform(0.05, 0.4) * (tried - best.genes)
-        island = replace(island, shaken=True)
+    if island.finds and best and best.corridor == corridor:
+        tried = in_one_stretch(problem, corridor, tried, best.genes, rng)
+        if rng.random() < _SHAKE_CHANCE:
+            # Storms part valleys that lie close together, which fresh seeds seldom tell apart.
+            tried = best.genes + rng.uniform(0.05, 0.4) * (tried - best.genes)
+            island = replace(island, shaken=True)
     if island.finds and (problem.goal.per_tonne > 0 or rng.random() < 0.3):
         tried = hurried_in_part(problem, corridor, tried, rng)
     habitat = problem.habitat(corridor, island.ceiling, per_exposure)

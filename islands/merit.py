@@ -61,13 +61,15 @@ def next_urgency(prices: Prices, urgency: float, hours: float) -> float:
 
 
 @lean
-def blocked_legs(
-    waters: Waters, space: Space, genes: Floats, first: int, last: int, enough: int
-) -> int:
-    """How many legs from `first` to `last` come too near land, counting no higher than `enough`."""
+def blocked_legs(waters: Waters, space: Space, genes: Floats, clear: Floats, enough: int) -> int:
+    """How many legs come too near land, counting no higher than `enough`.
+
+    `clear` is empty, or a genome with no such leg, whose legs need not be checked again.
+    """
     count = 0
-    for leg in range(first, last):
-        if space.clearance_nm[leg] > 0:
+    for leg in range(len(space.clearance_nm)):
+        known = len(clear) > 0 and genes[leg] == clear[leg] and genes[leg + 1] == clear[leg + 1]
+        if space.clearance_nm[leg] > 0 and not known:
             (x0, y0), (x1, y1) = point(space, genes, leg), point(space, genes, leg + 1)
             count += not is_navigable(waters, x0, y0, x1, y1, space.clearance_nm[leg])
             if count >= enough:
@@ -80,6 +82,6 @@ def first_clear(waters: Waters, space: Space, genes: Floats, count: int) -> Flag
     """Marks the first `count` routes that keep clear of land."""
     clear, found = np.zeros(len(genes), np.bool_), 0
     for row in range(len(genes)):
-        if found < count and not blocked_legs(waters, space, genes[row], 0, len(space.x) - 1, 1):
+        if found < count and not blocked_legs(waters, space, genes[row], genes[row, :0], 1):
             clear[row], found = True, found + 1
     return clear

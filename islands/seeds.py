@@ -50,6 +50,24 @@ def smooth_genomes(
     return np.asarray(np.clip(genes, space.lower, space.upper))
 
 
+def in_one_stretch(
+    problem: Problem, corridor: int, genes: Floats, best: Floats, rng: Generator
+) -> Floats:
+    """The same routes in one stretch between straits, and the best route's track in the others.
+
+    Seeds that differ everywhere at once would each have to be right everywhere at once.
+    """
+    space, gates = problem.spaces[corridor], problem.corridors[corridor].legs + 1
+    stops = np.flatnonzero(space.upper[:gates] == space.lower[:gates])
+    weights = np.diff(space.along_nm[stops]) ** 2 * (np.diff(stops) > 1)
+    if np.count_nonzero(weights) < 2:
+        return genes
+    chosen = rng.choice(len(weights), p=weights / weights.sum())
+    place = np.arange(len(best))
+    kept = (place < stops[chosen]) | ((place > stops[chosen + 1]) & (place < gates))
+    return np.where(kept, best, genes)
+
+
 def hurried_in_part(problem: Problem, corridor: int, genes: Floats, rng: Generator) -> Floats:
     """The same routes, all faster over one random stretch and slower over the rest, or the reverse.
 

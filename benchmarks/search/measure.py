@@ -80,7 +80,7 @@ def measure(case, seeds, other_seeds):
     grid_search(problem, 0)
     for seed, own in enumerate(runs[:other_seeds]):
         # Long enough to compare at equal time, and to tell whether ten times Skerry's suffices.
-        seconds = max(own["seconds"], min(10.5 * time_to_target(own["curve"], best), 3.0))
+        seconds = max(own["seconds"], min(10.5 * time_to_target(own["curve"], best), 2.0))
         seeded = replace(problem, search=Search(seed=seed))
         curves = {"grid A*": grid_search(seeded, seconds)} | {
             name: _trail(rival, seeded, seconds) for name, rival in RIVALS.items()
