@@ -159,6 +159,8 @@ def routes(*runs: Run) -> dict[str, Any]:
 
 
 def report(ray: Run, tenth: Run, alone: tuple[Run, ...]) -> None:
+    from skerry.batches.run import WRITERS
+
     on_ray, local = routes(ray), routes(*alone)
     same = sum(route == local.get(name) for name, route in on_ray.items())
     print(f"\nRoutes equal to the bit on both engines: {same} of {ray.voyages}")
@@ -188,8 +190,9 @@ def report(ray: Run, tenth: Run, alone: tuple[Run, ...]) -> None:
         f"{1000 * size_mb:.0f} kB of files, or none if --out is s3://."
     )
     limits = {
-        "the driver, writing to this disk": steering_s + write_s,
-        "the driver, with --out s3://": steering_s,
+        "the driver's CPU, with --out on its disk": each_s["driver"],
+        f"this disk, if {WRITERS} writers did not slow each other": write_s / WRITERS,
+        "the driver's CPU, with --out s3://": steering_s,
         "files to the driver over 1 Gbit/s": size_mb / 125,
     }
     print(f"On paper, at {voyage_s:.2f} s of CPU a voyage, each of these would be saturated by:")

@@ -1,8 +1,9 @@
 """One run over a checked list: take stock of the folder, plan what is missing, and record it."""
 
 import logging
+from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
 from keel.errors import InputError
@@ -29,7 +30,7 @@ from weather.forecast import Forecast
 log = logging.getLogger("skerry.batch")
 
 CHECKPOINTS = ".checkpoints"
-_READERS = 16
+_READERS, WRITERS = 16, 8
 
 
 class BatchRun:
@@ -59,8 +60,7 @@ class BatchRun:
                     with open_runner(
                         engine, board=self._board, checkpoints=checkpoints, policy=policy
                     ) as runner:
-                        for ending in runner.run(self._jobs(to_do)):
-                            self._accept(ending)
+                        self._accept_all(runner.run(self._jobs(to_do)))
         done = Batch(tuple(self._rows), reused)
         if self._reports:
             write_patiently(self._folder / INDEX, _index(done), policy.outage_s)
@@ -114,6 +114,17 @@ class BatchRun:
             row, folder = self._rows[self._places[voyage.id]], self._folder / voyage.id
             work = RowWork(row, voyage.request, self._forecast, identity, folder, self._reports)
             yield Job(voyage.id, work, identity, voyage.request.search.islands)
+
+    def _accept_all(self, endings: Iterator[Done[Delivery] | GivenUp[Delivery]]) -> None:
+        """On other threads, so that no actor waits for its next voyage while a disk syncs."""
+        backlog: deque[Future[None]] = deque()
+        with ThreadPoolExecutor(WRITERS, "results") as writers:
+            for ending in endings:
+                backlog.append(writers.submit(self._accept, ending))
+                while backlog and (backlog[0].done() or len(backlog) > 4 * WRITERS):
+                    backlog.popleft().result()
+        for write in backlog:
+            write.result()
 
     def _accept(self, ending: Done[Delivery] | GivenUp[Delivery]) -> None:
         place = self._places[ending.job.name]

@@ -185,7 +185,7 @@ def test_a_stopped_batch_leaves_a_true_summary(cli, tmp_path, weather, monkeypat
     from skerry.batches import run
 
     def write_one(folder, files, real=run.write_folder):
-        if folder.name == "v1":
+        if folder.name != "v0":
             raise KeyboardInterrupt
         real(folder, files)
 
