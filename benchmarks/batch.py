@@ -168,6 +168,11 @@ def report(ray: Run, tenth: Run, alone: tuple[Run, ...]) -> None:
     ray_rate, local_rate = ray.voyages / ray.seconds, sum(r.voyages / r.seconds for r in alone)
     print(f"Voyages a second: Ray {ray_rate:.3f}, {len(alone)} local processes {local_rate:.3f}")
     print(f"Throughput: {ray_rate / local_rate:.1%} of local (target: at least 85%)")
+    ray_busy = sum(ray.cpu_s.values()) / ray.seconds / len(alone)
+    local_busy = sum(run.spent["cpu_s"] / run.seconds for run in alone) / len(alone)
+    print(f"Share of the cores used: Ray {ray_busy:.0%}, local {local_busy:.0%}")
+    if local_busy < 0.9:
+        print("The machine was not idle, so that throughput says nothing.")
     small_mb, large_mb = tenth.spent["peak_mb"], ray.spent["peak_mb"]
     print(
         f"Driver's peak memory: {small_mb:.0f} MB at {tenth.voyages}, {large_mb:.0f} MB at "
