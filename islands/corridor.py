@@ -127,7 +127,7 @@ def _gates(
     for first, last in pairwise(np.flatnonzero(pinned)):
         inner, start, end = slice(first + 1, last), along_nm[first], along_nm[last]
         width_nm = np.clip(width_share * (end - start), *WIDTH_NM)
-        here = along_nm[inner]
+        width_nm, here = min(width_nm, end - start), along_nm[inner]
         # Square to the trend rather than to each leg, so that gates at a headland do not cross.
         span = np.minimum(0.5 * width_nm, 2 * np.minimum(here - start, end - here) + 1e-6)
         ahead, astern = np.minimum(here + span, end), np.maximum(here - span, start)

@@ -12,7 +12,8 @@ import numpy as np
 from keel.arrays import Floats, Indices
 from navigation.compiled import compiled, inlined, lean
 from navigation.dangerous_seas import danger_loads
-from navigation.geodesy import KNOT_MS, latitude, scale_nm
+from navigation.encounter import encounter, known_state, over_ground, weather_load
+from navigation.geodesy import latitude, scale_nm
 from navigation.hull import Hull
 from navigation.lanes import (
     LANES,
@@ -29,7 +30,7 @@ from navigation.lanes import (
     store,
     where,
 )
-from navigation.sea_state import SeaState, sea_state
+from navigation.sea_state import sea_state
 from navigation.speed_loss import Encounter, water_speed_kn
 from weather.window import Window
 
@@ -44,7 +45,7 @@ LOAD, WAVE_M, WIND_MS = 7, 8, 9
 DANGER = 10  # the load of each of `DANGERS`, in a fine sailing only
 ENTRIES = 14
 
-_LEAST_GROUND_KN = 0.05
+HOLD_H = 12.0
 _IMPASSABLE = 2.0  # the load where there is no forecast, or a current that cannot be stemmed
 _MOST_BETWEEN = 0.02  # a larger jump in load between two fine steps is a jump in the data
 _MOST_TREND = 0.1
@@ -85,17 +86,21 @@ def sail(sea: Sea, routes: Routes, stepping: Stepping, log: Floats, first_leg: i
     if first_leg == 0:
         for entry in range(ENTRIES):
             store(log, entry, spread(1.0 if entry == PACE else 0.0))
+    ends_after_h = math.inf
+    for layer in range(len(sea.window.layers)):
+        ends_after_h = min(ends_after_h, sea.window.layers[layer]["mean_after_h"] - sea.depart_h)
     for leg in range(first_leg, len(stepping.steps)):
         here, there = leg * ENTRIES, (leg + 1) * ENTRIES
         for entry in range(ENTRIES):
             store(log, there + entry, load(log, here + entry) if entry < LOAD else spread(0.0))
         if any_of(load(routes.wait_h, leg) > 0):
             _wait(sea, routes, stepping, log, leg)
+        if leg == 0:
+            _meet_end(sea, routes, stepping, log, 0, 0)
         _sail_leg(sea, routes, stepping, log, leg)
-    # No step's middle falls on the destination, where a storm may be what sets the arrival.
-    legs = len(stepping.steps)
-    arrival_h, moment_h = load(log, legs * ENTRIES + HOURS), spread(0.001 if stepping.fine else 0.5)
-    _meet(sea, routes, stepping, log, legs - 1, legs, arrival_h, moment_h)
+        if any_of(load(log, there + HOURS) > ends_after_h):
+            _outlast(sea, routes, stepping, log, leg, ends_after_h)
+    _meet_end(sea, routes, stepping, log, len(stepping.steps) - 1, len(stepping.steps))
 
 
 @compiled
@@ -127,15 +132,15 @@ def _sail_leg(sea: Sea, routes: Routes, stepping: Stepping, log: Floats, leg: in
         step_nm = length * share * scale
         midway_h = sea.depart_h + hours + 0.5 * step_nm * hours_per_nm
         state = sea_state(sea.window, midway_h, lat, (x + dx * along) * (180 / math.pi))
-        state, known = _known(hull, state)
-        met = _encounter(state, east, north)
+        state, known = known_state(hull, state)
+        met = encounter(state, east, north)
         water_kn = water_speed_kn(hull, calm_kn, met)
-        ground_kn, stemmed = _over_ground(water_kn, state, east, north)
+        ground_kn, stemmed = over_ground(water_kn, state, east, north)
         hours_per_nm = 1 / ground_kn
         step_h = step_nm * hours_per_nm
         hours += step_h
         distance_nm += step_nm
-        now = _load(hull, met)
+        now = weather_load(hull, met)
         if stepping.fine or hull.avoids_dangers:
             now = larger(now, _log_dangers(hull, log, there, water_kn, met, state.wave_period_s))
         now = peak = where(stemmed, now, _IMPASSABLE)
@@ -164,32 +169,65 @@ def _wait(sea: Sea, routes: Routes, stepping: Stepping, log: Floats, leg: int) -
     _add(log, there + HOURS, wait_h)
     if leg == 0 and sea.in_port:
         return
+    x, y = load(routes.x, leg), load(routes.y, leg)
     interval_h, waited_h = 0.05 if stepping.fine else 1.5, 0.0
     while any_of(wait_h > waited_h):
         step_h = larger(smaller(wait_h - waited_h, interval_h), 0.0)
-        _meet(sea, routes, stepping, log, leg, leg, arrived_h + waited_h + 0.5 * step_h, step_h)
+        _meet(sea, stepping, log, leg, (x, y, arrived_h + waited_h + 0.5 * step_h), step_h, True)
         waited_h += interval_h
 
 
-@inlined
+@lean
+def _meet_end(
+    sea: Sea, routes: Routes, stepping: Stepping, log: Floats, leg: int, waypoint: int
+) -> None:
+    """No step's middle falls on a voyage's ends, where a storm may be what sets its times."""
+    hours = load(log, (leg + 1) * ENTRIES + HOURS)
+    place = (load(routes.x, waypoint), load(routes.y, waypoint), hours)
+    _meet(sea, stepping, log, leg, place, spread(0.001 if stepping.fine else 0.5), False)
+
+
+@lean
+def _outlast(
+    sea: Sea, routes: Routes, stepping: Stepping, log: Floats, leg: int, ends_after_h: float
+) -> None:
+    """Hold the limits against the forecast's last step for `HOLD_H` after it.
+
+    A storm does not end with its forecast, and a search would time its way in for just then.
+    """
+    reached_h, done_h = load(log, leg * ENTRIES + HOURS), load(log, (leg + 1) * ENTRIES + HOURS)
+    if not any_of(reached_h < ends_after_h + HOLD_H):
+        return
+    x, y, steps = load(routes.x, leg), load(routes.y, leg), stepping.steps[leg]
+    dx, dy = load(routes.x, leg + 1) - x, load(routes.y, leg + 1) - y
+    set_out_h = reached_h + load(routes.wait_h, leg)
+    step_h = (done_h - set_out_h) / steps
+    for step in range(steps + 1):
+        hours = set_out_h + step * step_h
+        held = (hours > ends_after_h) & (hours < ends_after_h + HOLD_H)
+        if any_of(held):
+            place = (x + dx * (step / steps), y + dy * (step / steps), spread(ends_after_h - 1e-4))
+            _meet(sea, stepping, log, leg, place, where(held, step_h, 0.0), False)
+
+
+@lean
 def _meet(
     sea: Sea,
-    routes: Routes,
     stepping: Stepping,
     log: Floats,
     leg: int,
-    waypoint: int,
-    hours: Lanes,
+    place: tuple[Lanes, Lanes, Lanes],
     for_h: Lanes,
+    stopped: bool,
 ) -> None:
-    """Log against `leg` the weather at one of its ends, in the lanes where `for_h` is not zero."""
-    lat, lon = _parallel(load(routes.y, waypoint))[0], load(routes.x, waypoint) * (180 / math.pi)
-    state, known = _known(sea.hull, sea_state(sea.window, sea.depart_h + hours, lat, lon))
-    met, here, there = _encounter(state, spread(0.0), spread(1.0)), for_h > 0, (leg + 1) * ENTRIES
+    """Log against `leg` the weather at (x, y, hours), in the lanes where `for_h` is not zero."""
+    lat, lon = _parallel(place[1])[0], place[0] * (180 / math.pi)
+    state, known = known_state(sea.hull, sea_state(sea.window, sea.depart_h + place[2], lat, lon))
+    met, here, there = encounter(state, spread(0.0), spread(1.0)), for_h > 0, (leg + 1) * ENTRIES
     wave_m, wind_ms = where(here, met.wave_m, 0.0), where(here, met.wind_ms, 0.0)
     met = Encounter(wave_m, met.wave_cosine, wind_ms, met.head_wind_ms)
-    peak = _load(sea.hull, met)
-    if waypoint == leg:  # she lies stopped, when her heading has no bearing on dangerous seas
+    peak = weather_load(sea.hull, met)
+    if stopped:  # when her heading has no bearing on dangerous seas
         peak = larger(peak, _log_dangers(sea.hull, log, there, spread(0.0), met, state[3]))
         peak *= 1.002 if stepping.fine else 1.0  # for what may come between two samples
     _log_step(log, there, stepping.ceiling[leg], for_h, peak, known | ~here, met)
@@ -212,54 +250,6 @@ def _between(table: Floats, place: Lanes) -> Lanes:
     index = floor(smaller(larger(place, 0.0), len(table) - 2))
     low = gather(table, index)
     return low + (gather(table[1:], index) - low) * (place - index)
-
-
-@inlined
-def _known(hull: Hull, s: SeaState) -> tuple[SeaState, Mask]:
-    """Where the forecast is whole. Elsewhere the ship sails on in a calm, and is marked blind."""
-    total = s[0] + s[1] + s[2] + s[4] + s[5] + s[6] + s[7]
-    known = abs(total + s[3] if hull.avoids_dangers else total) < math.inf
-    period_s = larger(s.wave_period_s, 0.0)
-    if not any_of(~known):
-        return SeaState(s[0], s[1], s[2], period_s, s[4], s[5], s[6], s[7]), known
-    waves = where(known, s[0], 0.0), where(known, s[1], 0.0), where(known, s[2], 0.0)
-    wind = where(known, s[4], 0.0), where(known, s[5], 0.0)
-    current = where(known, s[6], 0.0), where(known, s[7], 0.0)
-    return SeaState(*waves, period_s, *wind, *current), known
-
-
-@inlined
-def _encounter(state: SeaState, east: Lanes, north: Lanes) -> Encounter:
-    # The speck makes waves with no stated direction come from 0 degrees.
-    from_east, from_north = state.wave_from_east, state.wave_from_north + 1e-30
-    size = sqrt(from_east * from_east + from_north * from_north)
-    wind_east, wind_north = state.wind_east_ms, state.wind_north_ms
-    return Encounter(
-        state.wave_m,
-        (from_east * east + from_north * north) / size,
-        sqrt(wind_east * wind_east + wind_north * wind_north),
-        -(wind_east * east + wind_north * north),
-    )
-
-
-@inlined
-def _over_ground(water_kn: Lanes, state: SeaState, east: Lanes, north: Lanes) -> tuple[Lanes, Mask]:
-    """Speed along the track while crabbing to hold it, and whether that can be done."""
-    set_east = state.current_east_ms * (1 / KNOT_MS)
-    set_north = state.current_north_ms * (1 / KNOT_MS)
-    across = set_east * north - set_north * east
-    ahead_squared = water_kn * water_kn - across * across
-    ahead_kn = water_kn
-    if any_of(abs(across) > 0):
-        ahead_kn = where(abs(across) > 0, sqrt(larger(ahead_squared, 0.0)), water_kn)
-    ground_kn = ahead_kn + set_east * east + set_north * north
-    stemmed = (ahead_squared >= 0) & (ground_kn > _LEAST_GROUND_KN)
-    return larger(ground_kn, _LEAST_GROUND_KN), stemmed
-
-
-@inlined
-def _load(hull: Hull, met: Encounter) -> Lanes:
-    return larger(met.wave_m * (1 / hull.wave_limit_m), met.wind_ms * (1 / hull.wind_limit_ms))
 
 
 @inlined

@@ -1,6 +1,7 @@
 """The ways by sea between ports and positions: the shortest, and others worth a search."""
 
 import functools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -25,6 +26,7 @@ from navigation.tautening import LEG_NM
 from navigation.track import Track, rooms_nm
 from navigation.way import Way
 
+_STILL_IN_CANAL_NM = 10.0
 MOST_OTHERS = 3
 _NEIGHBOURS_NM, _CANAL_DELAY_NM = 150.0, 450.0
 
@@ -70,7 +72,8 @@ def find_ways(stops: Sequence[Stop], restrictions: Restrictions, wish: Wish) -> 
     others.sort(key=lambda way: way.distance_nm)
     rounds = [way for way in others if wish.round_canals and _canals(first) - _canals(way)]
     chosen = [way for way in others if way not in rounds][:MOST_OTHERS] + rounds
-    return (first, *sorted(chosen, key=lambda way: way.distance_nm))
+    ways = (first, *sorted(chosen, key=lambda way: way.distance_nm))
+    return tuple(replace(way, from_sea=not stops[0].is_port) for way in ways)
 
 
 def _canals(way: Way) -> set[str]:
@@ -82,7 +85,17 @@ def _joined(sections: Sequence[Way]) -> Way:
     for section in sections[1:]:
         marks[-1:] = replace(section.marks[0], pinned=True), *section.marks[1:]
     used = dict.fromkeys(name for section in sections for name in section.passages)
-    return Way(tuple(marks), tuple(used))
+    return Way(_queuing_once(marks), tuple(used))
+
+
+def _queuing_once(marks: list[Mark]) -> tuple[Mark, ...]:
+    """A via point in a canal, or at a quay on it, does not send the ship back to the queue."""
+    outside_nm = math.inf
+    for leg, length_nm in enumerate(Way(tuple(marks)).legs_nm):
+        if marks[leg].leg == "canal" and outside_nm < _STILL_IN_CANAL_NM:
+            marks[leg] = replace(marks[leg], wait_h=0.0)
+        outside_nm = 0.0 if marks[leg].leg == "canal" else outside_nm + length_nm
+    return tuple(marks)
 
 
 @functools.lru_cache(maxsize=2048)

@@ -32,6 +32,7 @@ class Way:
 
     marks: tuple[Mark, ...]
     passages: tuple[str, ...] = ()  # the canals and straits it uses
+    from_sea: bool = False  # it starts at a position, which is no shelter however near the shore
 
     @classmethod
     def through(cls, lat: Floats, lon: Floats) -> Self:
@@ -59,7 +60,7 @@ class Way:
 
     @property
     def starts_in_port(self) -> bool:
-        return self.marks[0].leg == "approach"
+        return self.marks[0].leg == "approach" and not self.from_sea
 
     def moved(self, lat: Floats, lon: Floats) -> Self:
         """The same marks in other places."""

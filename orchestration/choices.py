@@ -53,7 +53,14 @@ def trade_off(voyage: Voyage, plan: Planner, forecast_end_h: float) -> list[Opti
     Each search starts from the last one's route. An arrival that saves nothing is left out.
     """
     last = plan(replace(voyage, goal=Goal(per_hour=1.0)))
-    options = [Option.of(last, forecast_end_h)]
+
+    def option_of(outcome: Outcome) -> Option:
+        """Late or not by the voyage's own deadline, whatever this search was aiming at."""
+        option = Option.of(outcome, forecast_end_h)
+        late_h = max(option.duration_h - voyage.goal.deadline_h, 0.0)
+        return replace(option, rank=option.rank._replace(late_h=late_h))
+
+    options = [option_of(last)]
     if not last.passage.safe or last.stop == "interrupted":
         return options
     starts: tuple[Plan, ...] = (last.passage.plan,)
@@ -66,9 +73,9 @@ def trade_off(voyage: Voyage, plan: Planner, forecast_end_h: float) -> list[Opti
         goal = Goal(per_tonne=1.0, deadline_h=float(np.interp(share, (0, 1), ends_h)))
         starts = (last.passage.plan, thriftiest.passage.plan)
         last = thriftiest if share == 1 else plan(replace(voyage, goal=goal, starts=starts))
-        option = Option.of(last, forecast_end_h)
+        option = option_of(last)
         later = option.duration_h > options[-1].duration_h
-        if option.rank.feasible and later and option.fuel_t < 0.999 * options[-1].fuel_t:
+        if option.safe and later and option.fuel_t < 0.999 * options[-1].fuel_t:
             options.append(option)
     return options
 
@@ -96,9 +103,13 @@ def best_departure(
                 and delay_h < voyage.goal.deadline_h
             ):
                 goal = replace(voyage.goal, deadline_h=voyage.goal.deadline_h - delay_h)
-                outcomes[delay_h] = plan(
-                    replace(voyage, depart_h=voyage.depart_h + delay_h, goal=goal)
-                )
+                later = replace(voyage, depart_h=voyage.depart_h + delay_h, goal=goal)
+                try:
+                    outcomes[delay_h] = plan(later)
+                except InputError:
+                    if delay_h == 0:
+                        raise
+                    continue  # the forecast has nothing at the origin by then
                 options[delay_h] = Option.of(outcomes[delay_h], forecast_end_h)
                 if interrupted := outcomes[delay_h].stop == "interrupted":
                     break

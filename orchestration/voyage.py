@@ -153,6 +153,7 @@ def _corridors(voyage: Voyage, weather_cell_nm: float) -> tuple[Corridor, ...]:
     crossing = shortest.open_legs.all() and not any(mark.pinned for mark in shortest.marks[1:-1])
     if crossing and shortest.distance_nm < 1.02 * geodesic_nm(*ends):
         circle = direct_ways(shortest, 1.001 * leg_nm)["great_circle"]
+        circle = replace(circle, passages=shortest.passages)
         return (
             build_corridor(circle, chart, leg_nm, trusted=False, width_share=_PAPER_WIDTH_SHARE),
         )
@@ -160,7 +161,7 @@ def _corridors(voyage: Voyage, weather_cell_nm: float) -> tuple[Corridor, ...]:
 
 
 def _longest_wait_h(voyage: Voyage, forecast: Forecast) -> float:
-    """No wait outlasts the forecast, whose mean would make any storm seem to pass."""
+    """No longer than the forecast has left, whose mean would make any storm seem to pass."""
     if forecast.end_h == math.inf:
         return 0.0
     return max(min(forecast.end_h - voyage.depart_h, voyage.goal.deadline_h, LONGEST_WAIT_H), 0.0)
@@ -195,7 +196,7 @@ def _finish(
         slow = held_back(problem, passage)
         passage = economised(problem, best, passage) if slow else tidied(problem, passage)
     baselines = sail_baselines(problem, voyage.ways[0], passage)
-    if paper and not passage.on_land.any():
+    if paper and problem.rank(passage).feasible:
         return passage, baselines
     if problem.rank(baselines["shortest"]) < problem.rank(passage):
         passage = baselines["shortest"]

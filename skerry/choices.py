@@ -55,7 +55,7 @@ def draw_trade_off(result: Result) -> bytes:
 
     figure = Figure((8, 5), dpi=120, layout="constrained")
     axes = figure.add_subplot(xlabel="Hours under way", ylabel="Fuel, t")
-    safe = [choice for choice in result.trade_off if choice.status == "ok"]
+    safe = [choice for choice in result.trade_off if choice.status != "unsafe"]
     axes.plot([c.duration_h for c in safe], [c.fuel_t for c in safe], "o-", label="Safe routes")
     if blind := [choice for choice in safe if choice.past_forecast_h > 0]:
         points = [c.duration_h for c in blind], [c.fuel_t for c in blind]

@@ -129,7 +129,7 @@ def _plan(
         outcome, tried = choices.best_departure(voyage, epoch_hours(until), planner, forecast.end_h)
         asked["departures"] = record_choices(tried, outcome.problem.depart_h)
     if trade_off:
-        leaving = replace(voyage, depart_h=outcome.problem.depart_h)
+        leaving = replace(voyage, depart_h=outcome.problem.depart_h, goal=outcome.problem.goal)
         asked["trade_off"] = record_choices(choices.trade_off(leaving, planner, forecast.end_h))
     chosen = (
         replace(request, depart=from_epoch_hours(outcome.problem.depart_h)) if until else request

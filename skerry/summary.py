@@ -14,8 +14,11 @@ BASELINE_NAMES = {
     "rhumb_line": "Rhumb line",
 }
 _HEADLINES = {
-    "ok": ("OK: within the ship's limits and clear of land", "bold green"),
-    "late": ("LATE: the deadline cannot be met. This is the best attempt", "bold yellow"),
+    "ok": ("OK: no limit is passed in the weather given, and no open leg meets land", "bold green"),
+    "late": (
+        "LATE: no route was found that meets the deadline. This is the best attempt",
+        "bold yellow",
+    ),
     "unsafe": ("UNSAFE: no safe route was found. Do not sail this best attempt", "bold red"),
 }
 

@@ -17,7 +17,7 @@ from skerry.places import Located
 
 _COARSE_NM = 2.0
 _NOTABLE_DETOUR = 0.05
-_LONG_INLAND_NM = 25.0
+_LONG_INLAND_NM = 2.0
 
 
 def place_notes(places: Sequence[Located]) -> list[str]:
@@ -79,8 +79,8 @@ def pilotage_notes(way: Way, chart: Chart, shallows: Shallows | None) -> list[st
     notes = []
     if inland_nm > _LONG_INLAND_NM:
         notes.append(
-            f"{inland_nm:.0f} nm of the approaches follow rivers or channels that the chart does "
-            "not show as water. Confirm that the ship can use them."
+            f"{inland_nm:.0f} nm of the approaches run where the chart shows no water, as up a "
+            "river or to a port listed inland. Confirm that the ship can go there."
         )
     if shallow_nm >= 1:
         where = f"water under {shallows.least_m:g} m deep or shoals" if shallows else "shoals"

@@ -31,6 +31,16 @@ def test_in_a_calm_the_trade_off_is_the_fuel_table(cli, tmp_path):
     assert fuel == pytest.approx(skerry.load_ship().fuel.rate(nm / hours) * hours, rel=1e-3)
 
 
+def test_trade_off_points_after_the_deadline_are_late():
+    result = skerry.route(
+        WEST, NEAR, START, "calm", arrive_by=START + timedelta(hours=30), trade_off=True
+    )
+    assert {(p.duration_h <= 30, p.status) for p in result.trade_off} == {
+        (True, "ok"),
+        (False, "late"),
+    }
+
+
 def test_the_best_departure_lets_a_storm_pass_and_keeps_the_deadline(tmp_path):
     weather, latest = storm_file(tmp_path, [PASSING]), START + timedelta(hours=48)
     deadline = START + timedelta(hours=60)

@@ -145,3 +145,23 @@ def test_a_result_of_a_later_format_is_refused_by_name():
 
 def test_every_public_name_exists():
     assert all(getattr(skerry, name).__name__ == name for name in skerry.__all__)
+
+
+def test_a_position_close_inshore_is_no_shelter_to_wait_in(tmp_path):
+    gale = Storm(32.8, -17, peak_h=0, east_kn=0, north_kn=0, life_h=20)
+    weather = storm_file(tmp_path, [gale], (25, 40, -30, -10))
+    assert skerry.route((32.822, -17.0), (34, -20), START, weather).status == "unsafe"
+    from_port = skerry.route("Funchal", (31, -20), START, weather)
+    assert from_port.status == "ok"
+    assert from_port.route.waypoints[0].wait_h > 10
+
+
+def test_a_via_point_in_a_canal_costs_no_second_wait():
+    route = skerry.route((32, 32), (29, 32.8), START, "calm", via=[(30.33, 32.38)]).route
+    assert sum(waypoint.wait_h for waypoint in route.waypoints) == 8
+
+
+def test_the_paper_preset_is_not_late_where_the_shortest_way_is_on_time():
+    search = skerry.Search("paper", generations=1)
+    result = skerry.route(WEST, EAST, START, "calm", arrive_by="2020-01-03T16:00", search=search)
+    assert result.status == "ok"
