@@ -24,7 +24,7 @@ from navigation.roadmap_search import Tree, grow, path_to
 from navigation.shoreline import land
 from navigation.tautening import LEG_NM
 from navigation.track import Track, rooms_nm
-from navigation.way import Way
+from navigation.way import Mark, Way
 
 _STILL_IN_CANAL_NM = 10.0
 MOST_OTHERS = 3
