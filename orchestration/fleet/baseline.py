@@ -1,0 +1,79 @@
+"""A rotation as it would be sailed without a plan."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from islands.goal import Goal
+from navigation import sailing
+from navigation.pacing import paced
+from navigation.passage import fine_stepping, sail_plans
+from navigation.ship import Ship
+from navigation.way import Way
+from orchestration.fleet.model import Call
+from orchestration.fleet.trials import CALM, sea_along, with_margin
+from weather.forecast import Forecast
+
+NAME = "shortest routes, each at the constant setting that just meets its own window"
+
+
+class Stretch(NamedTuple):
+    way: Way | None  # None within a port
+    goal: Goal
+    call: Call
+
+
+class Plain(NamedTuple):
+    fuel_t: float
+    cost: float
+    late_h: float
+    unsafe: int  # passages
+
+
+def sail_plainly(
+    stretches: Sequence[Stretch], ship: Ship, ready_h: float, forecast: Forecast, margin: float
+) -> Plain:
+    """She leaves as soon as she is free, and finds every berth empty.
+
+    A call with no `latest` takes its share, by distance, of the time until the next that has one.
+    With none ahead she keeps her cheapest speed.
+    """
+    now_h, fuel_t, cost, late_h, unsafe = ready_h, 0.0, 0.0, 0.0, 0
+    for index, (way, goal, call) in enumerate(stretches):
+        began_h = now_h
+        if way:
+            estimate = now_h > forecast.end_h
+            burning, speeds_kn = with_margin(ship, margin * estimate)
+            sea = sea_along([way], burning, CALM if estimate else forecast, now_h, now_h)
+            plan = way.at_speed(_cheapest_kn(burning, speeds_kn, goal))
+            if (allowed_h := _allowed_h(stretches[index:], now_h)) < math.inf:
+                plan = paced(
+                    sea, way.at_speed(math.sqrt(math.prod(speeds_kn))), speeds_kn, allowed_h
+                )
+            end = sail_plans(sea, [plan], fine_stepping(sea.window, way.legs_nm))[0, -1]
+            now_h += float(end[sailing.HOURS])
+            fuel_t += float(end[sailing.FUEL_T])
+            cost += goal.per_tonne * float(end[sailing.FUEL_T]) + goal.toll(way)
+            unsafe += bool(end[sailing.RISK_H] > 0 or end[sailing.BLIND_H] > 0)
+        late_h += max(now_h - call.latest_h, 0)
+        now_h = max(now_h, call.earliest_h) + call.stay_h
+        cost += goal.per_hour * (now_h - began_h)
+    return Plain(fuel_t, cost, late_h, unsafe)
+
+
+def _allowed_h(ahead: Sequence[Stretch], now_h: float) -> float:
+    distances_nm, stays_h = [], 0.0
+    for way, _, call in ahead:
+        distances_nm.append(way.distance_nm if way else 0.0)
+        if call.latest_h < math.inf:
+            return (call.latest_h - now_h - stays_h) * distances_nm[0] / sum(distances_nm)
+        stays_h += call.stay_h
+    return math.inf
+
+
+def _cheapest_kn(ship: Ship, speeds_kn: tuple[float, float], goal: Goal) -> float:
+    speeds = np.linspace(*speeds_kn, 201)
+    per_nm = ((goal.per_tonne or 1) * ship.fuel.rate(speeds) + goal.per_hour) / speeds
+    return float(speeds[per_nm.argmin()])

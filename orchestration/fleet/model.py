@@ -1,0 +1,100 @@
+"""Vessels, their calls and the cargoes on offer. Each is known by identity, not by value."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+#: Two times that differ by less are the same. It is well under the second that files keep.
+INSTANT_H = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """Its window is for the start of the stay."""
+
+    id: str
+    place: str
+    earliest_h: float = -math.inf
+    latest_h: float = math.inf
+    stay_h: float = 0.0
+    tonnes: float = 0.0  # loaded, or if negative discharged
+    sheltered: bool = True  # a port, where she may lie on after her stay
+
+
+@dataclass(frozen=True, eq=False)
+class Vessel:
+    id: str
+    start: Call
+    available_h: float
+    calls: tuple[Call, ...] = ()
+    free_order: bool = False
+    capacity_t: float = math.inf
+    bound_for: Call | None = None  # she is on her way there, so it stays her first call
+    hire_per_h: float = 0.0
+    slowest_per_h: float = 1.0  # what an hour's fuel costs at her slowest
+    fastest_per_h: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Cargo:
+    id: str
+    load: Call | None  # None once it is aboard its one vessel
+    discharge: Call
+    vessels: tuple[Vessel, ...]  # those that may take it, and can
+
+    @property
+    def calls(self) -> tuple[Call, ...]:
+        return (self.load, self.discharge) if self.load else (self.discharge,)
+
+
+class Leg(NamedTuple):
+    """A passage that a vessel might make."""
+
+    vessel: Vessel
+    origin: Call
+    destination: Call
+
+
+Rotations = dict[Vessel, tuple[Call, ...]]
+
+
+@dataclass(frozen=True)
+class Fleet:
+    vessels: tuple[Vessel, ...]
+    cargoes: tuple[Cargo, ...] = ()
+    berths: Mapping[str, int] = field(default_factory=dict)  # by place, where they are limited
+
+    def offered(self, vessel: Vessel) -> list[Cargo]:
+        return [cargo for cargo in self.cargoes if vessel in cargo.vessels]
+
+    def open_to(self, vessel: Vessel) -> list[Call]:
+        return [*vessel.calls, *(call for cargo in self.offered(vessel) for call in cargo.calls)]
+
+    def aboard_t(self, vessel: Vessel) -> float:
+        return -sum(cargo.discharge.tonnes for cargo in self.offered(vessel) if not cargo.load)
+
+    def legs(self, vessel: Vessel) -> list[Leg]:
+        """Every passage that some rotation of hers could hold."""
+        offered = self.offered(vessel)
+        if not offered and not vessel.free_order:
+            return legs_of(vessel, vessel.calls)
+        calls = self.open_to(vessel)
+        ordered = (vessel.start, *(() if vessel.free_order else vessel.calls))
+        rank = {call: index for index, call in enumerate(ordered)}
+        barred = {(c.discharge, c.load) for c in offered}
+        barred |= {(vessel.start, c.discharge) for c in offered if c.load}
+        return [
+            Leg(vessel, a, b)
+            for a in (vessel.start, *calls)
+            for b in calls
+            if a is not b
+            and (a, b) not in barred
+            and (a not in rank or b not in rank or rank[b] == rank[a] + 1)
+            and (vessel.bound_for not in calls or (a is vessel.start) == (b is vessel.bound_for))
+        ]
+
+
+def legs_of(vessel: Vessel, calls: Sequence[Call]) -> list[Leg]:
+    return [Leg(vessel, a, b) for a, b in pairwise((vessel.start, *calls))]

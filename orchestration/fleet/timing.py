@@ -1,0 +1,177 @@
+"""All the times of one rotation, chosen together by dynamic programming.
+
+Weather makes cost anything but convex in time, so a first pass tries the whole range of each time.
+Later passes look ever more closely round the best, down to the minute.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from keel.arrays import Flags, Floats, Indices
+from orchestration.fleet.berths import Berths
+from orchestration.fleet.fuel_table import Charges, Sheet, Table
+from orchestration.fleet.model import INSTANT_H, Leg, Vessel
+from orchestration.voyage import LONGEST_WAIT_H
+
+#: In hours at full speed, so that no saving buys a window and no window buys a limit.
+LATE_PER_H, _UNSAFE = 1e4, 1e9
+_COARSE, _SPARSE, _CLOSE = 72, 24, np.linspace(-1, 1, 17)
+_MINUTE_H = 1 / 60
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A passage's times. She arrives at `berth_h`, or sooner where she can go no slower."""
+
+    leg: Leg
+    depart_h: float
+    berth_h: float
+    cost: float = 0.0
+    unsafe: bool = False
+    sheet: Sheet | None = None  # the best track known for these times
+
+    @property
+    def free_h(self) -> float:
+        return self.berth_h + self.leg.destination.stay_h
+
+    @property
+    def late_h(self) -> float:
+        late_h = self.berth_h - self.leg.destination.latest_h
+        return late_h if late_h > INSTANT_H else 0.0
+
+
+class _Stage(NamedTuple):
+    departs_h: Floats
+    berths_h: Floats
+    came_from: Indices  # for each departure, the berth time before it
+    left_at: Indices  # for each berth time, its departure
+
+
+def time_rotation(
+    legs: Sequence[Leg], ready_h: float, tables: Mapping[Leg, Table], berths: Berths
+) -> list[Slot]:
+    """The least cost with the fewest unsafe passages and then the fewest hours late."""
+    if not legs:
+        return []
+    grids = _whole_ranges(legs, ready_h, tables, berths)
+    radius_h = max(2 * float(np.ptp(berths_h)) / _COARSE for _, berths_h in grids)
+    while True:
+        times = _best_times(legs, ready_h, tables, berths, grids)
+        if radius_h < 2 * _MINUTE_H:
+            return [_slot(leg, tables[leg], *own) for leg, own in zip(legs, times, strict=True)]
+        grids = [(_round(d, radius_h), _round(b, radius_h)) for d, b in times]
+        radius_h /= 3
+
+
+def up_to_the_minute(time_h: float) -> float:
+    return math.ceil(time_h * 60 - 60 * INSTANT_H) / 60
+
+
+def _round(time_h: float, radius_h: float) -> Floats:
+    return np.append(np.round((time_h + radius_h * _CLOSE) * 60) / 60, time_h)
+
+
+def _spread(first_h: float, last_h: float, count: int) -> Floats:
+    return np.round(np.linspace(first_h, max(last_h, first_h), count) * 60) / 60
+
+
+def _whole_ranges(
+    legs: Sequence[Leg], ready_h: float, tables: Mapping[Leg, Table], berths: Berths
+) -> list[tuple[Floats, Floats]]:
+    """Departures and berth times to try. The quickest chain is among them, to the minute."""
+    useful_h = [math.inf]  # the last berth times that keep every window, from the end backwards
+    after_h = 0.0
+    for leg in reversed(legs):
+        call = leg.destination
+        useful_h.append(min(call.latest_h, useful_h[-1] - after_h - call.stay_h))
+        after_h = tables[leg].hours[0]
+    grids: list[tuple[Floats, Floats]] = []
+    first_h = quick_h = last_h = ready_h
+    for index, leg in enumerate(legs):
+        table, call = tables[leg], leg.destination
+        least_h, most_h = table.hours
+        departs_h = np.array([quick_h])
+        if leg.origin.sheltered:
+            last_h = max(last_h + LONGEST_WAIT_H * bool(table.weather), call.earliest_h - least_h)
+            tried = [sheet.found_for[0] for sheet in table.weather if sheet.found_for]
+            just_in_time = [call.earliest_h - sheet.hours.max() for sheet in table.sheets]
+            extra = np.array([*tried, *just_in_time, table.end_h])
+            extra = np.floor(extra[(extra > first_h) & (extra < last_h)] * 60 + 1e-4) / 60
+            departs_h = np.concatenate([departs_h, _spread(first_h, last_h, _COARSE), extra])
+        open_h = departs_h[(departs_h >= quick_h) & _same_side(table, quick_h, departs_h)]
+        quick_h = max(up_to_the_minute(table.soonest_h(open_h)), call.earliest_h)
+        quick_h = berths.first_free_h(call, quick_h)
+        first_h = max(first_h + least_h, call.earliest_h)
+        last_h = berths.first_free_h(call, max(up_to_the_minute(last_h + most_h), quick_h))
+        turn_h = min(max(useful_h[-1 - index], quick_h), last_h)
+        marked = [up_to_the_minute(s.found_for[1]) for s in table.weather if s.found_for]
+        if index + 1 < len(legs):
+            onward = tables[legs[index + 1]].weather
+            marked += [sheet.found_for[0] - call.stay_h for sheet in onward if sheet.found_for]
+        ends = [quick_h, last_h, call.earliest_h, call.latest_h, *berths.closed(call).ravel()]
+        spreads = _spread(first_h, turn_h, _COARSE), _spread(turn_h, last_h, _SPARSE)
+        berths_h = np.concatenate([*spreads, marked, ends])
+        grids.append((departs_h, berths_h[(berths_h >= first_h - 1e-3) & (berths_h <= last_h)]))
+        first_h, quick_h, last_h = (h + call.stay_h for h in (first_h, quick_h, last_h))
+    return grids
+
+
+def _same_side(table: Table, ready_h: float | Floats, departs_h: Floats) -> Flags:
+    """No wait for weather outlasts the forecast, past whose end every storm seems to be over."""
+    return np.asarray((ready_h > table.end_h) | (departs_h <= table.end_h))
+
+
+def _best_times(
+    legs: Sequence[Leg],
+    ready_h: float,
+    tables: Mapping[Leg, Table],
+    berths: Berths,
+    grids: Sequence[tuple[Floats, Floats]],
+) -> list[tuple[float, float]]:
+    vessel = legs[0].vessel
+    hourly = vessel.fastest_per_h + vessel.hire_per_h
+    free_h, value = np.array([ready_h]), np.zeros(1)
+    stages = []
+    for index, (leg, (departs_h, berths_h)) in enumerate(zip(legs, grids, strict=True)):
+        table, call = tables[leg], leg.destination
+        per_idle_h = _per_idle_h(vessel, legs[index:])
+        departs_h = np.union1d(free_h, departs_h if leg.origin.sheltered else [])
+        idle_h = departs_h[None, :] - free_h[:, None]
+        allowed = _same_side(table, free_h[:, None], departs_h[None, :])
+        if call.earliest_h - table.hours[1] > table.end_h:  # she waits for the window, not weather
+            allowed = np.ones_like(allowed)
+        allowed = (idle_h == 0) | ((idle_h > 0) & allowed & leg.origin.sheltered)
+        leaving = np.where(allowed, value[:, None] + per_idle_h * idle_h, math.inf)
+        berths_h = np.unique(berths_h[berths_h >= call.earliest_h])
+        berths_h = berths_h[berths.are_free(call, berths_h)]
+        charges = Charges(per_idle_h + 0.01 * vessel.slowest_per_h, _UNSAFE * hourly)
+        arriving = leaving.min(axis=0)[:, None] + table.costs(departs_h, berths_h, charges)[0]
+        stages.append(_Stage(departs_h, berths_h, leaving.argmin(axis=0), arriving.argmin(axis=0)))
+        late_h = np.maximum(berths_h - call.latest_h, 0)
+        value, free_h = arriving.min(axis=0) + LATE_PER_H * hourly * late_h, berths_h + call.stay_h
+    at = int((value + vessel.hire_per_h * (free_h - ready_h)).argmin())
+    times = []
+    for stage in reversed(stages):
+        left = stage.left_at[at]
+        times.append((float(stage.departs_h[left]), float(stage.berths_h[at])))
+        at = int(stage.came_from[left])
+    return times[::-1]
+
+
+def _per_idle_h(vessel: Vessel, ahead: Sequence[Leg]) -> float:
+    """With no window ahead and no hire, a token charge would leave her waiting for a flat calm."""
+    bounded = vessel.hire_per_h or any(leg.destination.latest_h < math.inf for leg in ahead)
+    return vessel.slowest_per_h * (0.01 if bounded else 0.5)
+
+
+def _slot(leg: Leg, table: Table, depart_h: float, berth_h: float) -> Slot:
+    if not table.sheets:
+        return Slot(leg, depart_h, berth_h)
+    unsafe = _UNSAFE * leg.vessel.fastest_per_h
+    costs, which = table.costs(np.array([depart_h]), np.array([berth_h]), Charges(0.0, unsafe))
+    breaches, cost = divmod(float(costs[0, 0]), unsafe)
+    return Slot(leg, depart_h, berth_h, cost, breaches > 0, table.sheets[which[0, 0]])

@@ -1,0 +1,141 @@
+"""Cheap searches whose tracks fill a passage's table, and the search that settles it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from islands.goal import Goal
+from keel.arrays import Floats
+from navigation import sailing
+from navigation.pacing import paced
+from navigation.passage import Passage
+from navigation.sailing import Sea
+from navigation.ship import Limits, Ship
+from navigation.way import Plan, Way
+from orchestration.baselines import sail_baselines
+from orchestration.fleet.fuel_table import Sheet, sail_sheet
+from orchestration.jobs import Planner
+from orchestration.voyage import Outcome, Voyage, boxes_along
+from weather.forecast import Forecast
+from weather.region import Region
+from weather.window import read_only
+
+CALM = Forecast(("calm",))
+TRIAL_ISLANDS, TRIAL_GENERATIONS = 2, 14
+#: The best route grazes the limits and is safe at no other time. Trials keep this far within them.
+_WARY = 0.93
+_WIDE_SHARES, _CLOSE_SHARES, _SOONER_SHARE = (0.91, 1.08, 1.17, 1.3), (0.96, 1.04), 0.1
+_REACH_H, _NEAR_H, _FAR_STEP_H, _NEAR_STEP_H = 360.0, 24.0, 6.0, 2.0
+
+
+def with_margin(ship: Ship, margin: float) -> tuple[Ship, tuple[float, float]]:
+    """The ship burning `margin` more at every speed, and the speeds that her engine then allows."""
+    rates = tuple(rate * (1 + margin) for rate in ship.fuel.tonnes_per_hour)
+    fuel = ship.fuel.model_copy(update={"tonnes_per_hour": rates})
+    speeds = np.linspace(ship.slowest_kn, ship.fastest_kn, 401)
+    fastest_kn = float(np.interp(ship.fuel.tonnes_per_hour[-1], fuel.rate(speeds), speeds))
+    return ship.model_copy(update={"fuel": fuel}), (ship.slowest_kn, fastest_kn)
+
+
+def sea_along(
+    ways: Sequence[Way], ship: Ship, forecast: Forecast, first_h: float, last_h: float
+) -> Sea:
+    """The weather on these ways for any departure from `first_h` to `last_h`."""
+    boxes = np.vstack([boxes_along(way) for way in ways]) + np.array([-0.1, 0.1, -0.1, 0.1])
+    hours = 3 * max(way.distance_nm for way in ways) / ship.slowest_kn + 150
+    window = forecast.window(Region(boxes, first_h, last_h + hours))
+    return Sea(ship.hull(), read_only(window), first_h, ways[0].starts_in_port)
+
+
+def calm_sheets(ways: Sequence[Way], ship: Ship, goal: Goal, margin: float) -> tuple[Sheet, ...]:
+    """The shortest way, and any longer one that saves a toll."""
+    ship, speeds_kn = with_margin(ship, margin)
+    worthwhile = [ways[0], *(way for way in ways if goal.toll(way) < goal.toll(ways[0]))]
+    sea = sea_along(worthwhile, ship, CALM, 0, 0)
+    plans = (way.at_speed(math.sqrt(math.prod(speeds_kn))) for way in worthwhile)
+    return tuple(sail_sheet(sea, plan, np.zeros(1), speeds_kn, goal) for plan in plans)
+
+
+def trial_sheets(
+    voyage: Voyage, forecast: Forecast, plan: Planner, departs_h: tuple[float, float], first: bool
+) -> tuple[Sheet, ...]:
+    """Search at the voyage's times, and at others if the limits bind. Then sail each track anew.
+
+    `departs_h` spans the departures that could be wanted. The `first` trial adds the shortest way.
+    """
+    ship, goal = voyage.ship, voyage.goal
+    search = replace(voyage.search, islands=TRIAL_ISLANDS, generations=TRIAL_GENERATIONS)
+    limits = Limits(**{name: max(_WARY * limit, 0.1) for name, limit in ship.limits})
+    wary = replace(voyage, ship=ship.model_copy(update={"limits": limits}), search=search)
+    outcome = plan(wary, forecast)
+    found, best = [(wary, outcome.passage)], outcome.passage
+    if not outcome.baselines["shortest"].safe or best.log[:, sailing.LOAD].max() > 0.97:
+        others = [*_neighbours(wary, max(goal.deadline_h, best.duration_h), departs_h[0], first)]
+        if not outcome.problem.rank(best).feasible:
+            others.append(replace(voyage, starts=(*voyage.starts, best.plan)))
+        found += [(other, plan(other, forecast).passage) for other in others]
+    speeds_kn = ship.slowest_kn, ship.fastest_kn
+    tracks = [
+        _from_the_quay(passage, asked.depart_h, forecast.end_h)
+        for asked, passage in found
+        if not (passage.on_land | passage.barred).any()
+    ]
+    if first or not tracks:
+        tracks.append((voyage.ways[0].at_speed(math.sqrt(math.prod(speeds_kn))), ()))
+    first_h = max(departs_h[0], voyage.depart_h - _REACH_H)
+    last_h = min(max(departs_h[1], voyage.depart_h), voyage.depart_h + _REACH_H, forecast.end_h)
+    rows_h = _rows_h(min(first_h, voyage.depart_h), voyage.depart_h, last_h)
+    sea = sea_along([track.way for track, _ in tracks], ship, forecast, rows_h[0], rows_h[-1])
+    return tuple(
+        replace(
+            sail_sheet(sea, track, np.union1d(rows_h, times[:1]), speeds_kn, goal), found_for=times
+        )
+        for track, times in tracks
+    )
+
+
+def settle(voyage: Voyage, forecast: Forecast, plan: Planner, known: Plan) -> Outcome:
+    """A full search that starts from the track the times were chosen for, and never does worse."""
+    ship, deadline_h = voyage.ship, voyage.goal.deadline_h
+    sea = sea_along([known.way], ship, forecast, voyage.depart_h, voyage.depart_h)
+    timely = paced(sea, known, (ship.slowest_kn, ship.fastest_kn), deadline_h)
+    outcome = plan(replace(voyage, starts=(timely, *voyage.starts)), forecast)
+    problem = outcome.problem
+    fallback = min(map(problem.sail, (timely, known)), key=problem.rank)
+    if problem.rank(fallback) >= problem.rank(outcome.passage):
+        return outcome
+    baselines = sail_baselines(problem, voyage.ways[0], fallback)
+    return replace(outcome, passage=fallback, baselines=baselines)
+
+
+def _neighbours(voyage: Voyage, hours: float, first_h: float, wide: bool) -> Iterator[Voyage]:
+    """The same voyage with more time and less, since a storm makes each time want its own track."""
+    for share in _WIDE_SHARES if wide else _CLOSE_SHARES:
+        yield replace(voyage, goal=replace(voyage.goal, deadline_h=share * hours))
+    sooner_h = min(round(_SOONER_SHARE * hours), math.floor(voyage.depart_h - first_h))
+    if sooner_h > 0:
+        goal = replace(voyage.goal, deadline_h=hours + sooner_h)
+        yield replace(voyage, depart_h=voyage.depart_h - sooner_h, goal=goal)
+    if wide:
+        yield replace(voyage, goal=Goal(per_hour=1.0))
+
+
+def _from_the_quay(
+    passage: Passage, depart_h: float, end_h: float
+) -> tuple[Plan, tuple[float, ...]]:
+    """Its plan and times, with any wait in port turned into a later departure."""
+    plan, arrival_h = passage.plan, depart_h + passage.duration_h
+    idle_h = float(plan.wait_h[0]) - plan.way.marks[0].wait_h
+    later_h = math.ceil((depart_h + idle_h) * 60) / 60
+    if not (plan.way.starts_in_port and idle_h > 0 and later_h <= end_h):
+        return plan, (depart_h, arrival_h)
+    waits_h = np.append(plan.way.marks[0].wait_h, plan.wait_h[1:])
+    return replace(plan, wait_h=waits_h), (later_h, arrival_h + 1 / 60)
+
+
+def _rows_h(first_h: float, depart_h: float, last_h: float) -> Floats:
+    near_h = np.arange(-_NEAR_H, _NEAR_H + 1, _NEAR_STEP_H)
+    far_h = np.arange(-_REACH_H, _REACH_H + 1, _FAR_STEP_H)
+    return np.unique(np.clip(depart_h + np.append(near_h, far_h), first_h, last_h))
