@@ -1,0 +1,35 @@
+"""Writes the generated gales that the example fleet sails in. They are not a forecast.
+
+python examples/fleet/make_weather.py out
+"""
+
+import sys
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from keel.files import make_folder
+from weather.storms import Storm, generate_storms, write_netcdf
+
+MONDAY = datetime(2026, 1, 5, tzinfo=UTC)
+EASTERN_ATLANTIC = (5.0, 60.0, -45.0, 10.0)
+GALE = Storm(lat=46.0, lon=-20.0, peak_h=60, wave_m=7.0, radius_nm=150, east_kn=4, life_h=36)
+#: Two days on, the gale is deeper and later than was thought.
+GALE_ON_WEDNESDAY = replace(GALE, peak_h=18, wave_m=7.5)
+
+
+def write(folder: Path) -> list[Path]:
+    runs = {"monday": (GALE, MONDAY), "wednesday": (GALE_ON_WEDNESDAY, MONDAY + timedelta(days=2))}
+    return [
+        write_netcdf(
+            generate_storms([gale], EASTERN_ATLANTIC, start, days=10),
+            make_folder(folder) / f"generated_{name}.nc",
+        )
+        for name, (gale, start) in runs.items()
+    ]
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    print("Wrote generated weather to", " and ".join(map(str, write(Path(sys.argv[1])))))

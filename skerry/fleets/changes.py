@@ -1,0 +1,60 @@
+"""What differs from the last plan."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
+
+import numpy as np
+
+from keel.times import show_time
+from orchestration.fleet.model import Call
+from skerry.fleets.brief import Brief
+from skerry.fleets.plan import Change, FleetPlan, PlannedCall, ShipPlan
+from skerry.fleets.standing import apart_nm
+
+_RETIMED_H, _REROUTED_NM = 1.0, 30.0
+
+
+def changes_since(
+    last: FleetPlan, brief: Brief, ships: Sequence[ShipPlan], calls: Mapping[str, Sequence[Call]]
+) -> Iterator[Change]:
+    """`calls` are each ship's, as the planner knows them."""
+    statuses = {ship.id: ship.status for ship in last.ships}
+    kept = {id(brief.before[c][1]) for own in calls.values() for c in own if c in brief.before}
+    for ship in ships:
+        standing = brief.standings[ship.id]
+        found = [("made", call.name, "is taken as made.") for call in standing.just_made]
+        found += [
+            ("dropped", call.name, "is no longer planned.")
+            for call in standing.ahead
+            if id(call) not in kept
+        ]
+        order = []
+        for call, now in zip(calls[ship.id], ship.calls, strict=True):
+            owner, before = brief.before.get(call, (None, None))
+            if before is None:
+                found.append(("added", now.name, f"is new, at {show_time(now.berth)}."))
+            elif owner != ship.id:
+                found.append(("reassigned", now.name, f"was {owner}'s."))
+            else:
+                order.append(standing.ahead.index(before))
+                found += [(kind, now.name, text) for kind, text in _differences(before, now)]
+        for kind, name, text in found:
+            yield Change(kind=kind, ship=ship.id, call=name, text=text)
+        if order != sorted(order):
+            text = f"now calls at {', '.join(call.port for call in ship.calls)}."
+            yield Change(kind="reordered", ship=ship.id, call=None, text=text)
+        if (status := statuses.pop(ship.id, ship.status)) != ship.status:
+            text = f"was {status} and is now {ship.status}."
+            yield Change(kind="status", ship=ship.id, call=None, text=text)
+    for name in statuses:
+        yield Change(kind="dropped", ship=name, call=None, text="has left the fleet.")
+
+
+def _differences(before: PlannedCall, now: PlannedCall) -> Iterator[tuple[str, str]]:
+    if abs(later_h := (now.berth - before.berth) / timedelta(hours=1)) >= _RETIMED_H:
+        way = "later" if later_h > 0 else "earlier"
+        yield "retimed", f"is {abs(later_h):.1f} h {way}, at {show_time(now.berth)}."
+    if before.passage and now.passage:
+        lat, lon, _ = np.array(now.passage.track).T
+        if (off_nm := float(apart_nm(lat, lon, before.passage.track).max())) >= _REROUTED_NM:
+            yield "rerouted", f"is reached by a route up to {off_nm:.0f} nm from the last."

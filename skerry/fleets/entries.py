@@ -1,0 +1,177 @@
+"""A fleet file's tables as they were typed, whether in TOML or a spreadsheet."""
+
+import csv
+import io
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from keel.errors import InputError, suggestion
+from keel.files import decode_text
+from keel.storage import Location
+from skerry.tables.reader import Columns, Row, parse_table
+from skerry.tables.workbook import Line, sheets
+
+MAX_BYTES = 5_000_000
+SHIP_KEYS = (
+    *("id", "ship", "start", "available", "next", "order"),
+    *("capacity_t", "draught_m", "hire_per_day"),
+)
+WINDOW_KEYS = ("port", "earliest", "latest", "stay_h")
+CARGO_KEYS = ("id", "tonnes", "ships", "fixed")
+PORT_KEYS = ("port", "berths", "draught_m")
+ENDS = ("load", "discharge")
+_CALL_COLUMNS = (*WINDOW_KEYS, "call", "fixed")
+_SYNONYMS = {"stay": "stay_h", "stay hours": "stay_h", "capacity": "capacity_t"}
+_SYNONYMS |= {"draught": "draught_m", "draft": "draught_m", "draft_m": "draught_m"}
+_SHEETS = {
+    "ships": Columns(
+        ("id", "start", "available"), ("ship", *SHIP_KEYS[4:], *_CALL_COLUMNS), _SYNONYMS
+    ),
+    "calls": Columns(("id", "port"), _CALL_COLUMNS[1:], {**_SYNONYMS, "ship": "id"}),
+    "cargoes": Columns(
+        ("id", "tonnes", "discharge_port"),
+        (*CARGO_KEYS[2:], *(f"{end}_{key}" for end in ENDS for key in WINDOW_KEYS)),
+        {"load": "load_port", "discharge": "discharge_port", "tons": "tonnes"},
+    ),
+    "ports": Columns(PORT_KEYS[:1], PORT_KEYS[1:], _SYNONYMS),
+}
+_SHEET_NAMES = {"cargo": "cargoes", "cargos": "cargoes", "fleet": "ships"}
+
+
+@dataclass
+class Entry:
+    where: str  # for messages
+    values: dict[str, Any]  # a ship's `calls` and a cargo's ends are entries too
+
+
+@dataclass
+class Entries:
+    ships: list[Entry] = field(default_factory=list)
+    cargoes: list[Entry] = field(default_factory=list)
+    ports: list[Entry] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_entries(file: Location, source: str) -> Entries:
+    data = file.read(0, MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{source}: is larger than the limit of {MAX_BYTES / 1e6:g} MB.")
+    if data.startswith(b"PK\x03\x04"):
+        return _from_sheets(_workbook(data, source), source)
+    if file.name.lower().endswith((".csv", ".tsv", ".xls", ".xlsx")):
+        return _from_sheets({"": data}, source)
+    text = decode_text(data, source)
+    if file.name.lower().endswith(".toml") or re.search(r"^\s*\[\[", text, re.MULTILINE):
+        return _from_toml(text.replace("\N{NO-BREAK SPACE}", " "), source)
+    return _from_sheets({"": data}, source)
+
+
+def _from_toml(text: str, source: str) -> Entries:
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{source}: is not valid TOML: {error}. Write words in straight quotes, times like "
+            "2016-03-01T12:00:00Z, and each { call } on one line."
+        ) from error
+    found = Entries()
+
+    def entry(value: object, where: str) -> Entry:
+        return Entry(where, dict(value) if isinstance(value, dict) else {"port": value})
+
+    def listed(value: object, where: str, name: str) -> Iterable[tuple[int, object]]:
+        if not isinstance(value, list):
+            found.faults.append(f"{where}: {name} is not a list. Write it as in docs/fleets.md.")
+        return enumerate(value if isinstance(value, list) else (), 1)
+
+    kinds = {"ships": "ship", "cargoes": "cargo", "ports": "port"}
+    for key, tables in document.items():
+        if key not in kinds:
+            found.faults.append(f'{source}: unknown key "{key[:80]}". {suggestion(key, kinds)}')
+            continue
+        for number, table in listed(tables, source, f"[[{key}]]"):
+            name = table.get("id") if isinstance(table, dict) else None
+            where = f"{source}, {kinds[key]} {number}{f' ({str(name)[:40]})' if name else ''}"
+            values = (made := entry(table, where)).values
+            if key == "ships":
+                calls = listed(values.get("calls", []), where, "calls")
+                values["calls"] = [entry(call, f"{where}, call {i}") for i, call in calls]
+            if key == "cargoes":
+                values |= {e: entry(values[e], f"{where}, {e}") for e in ENDS if e in values}
+            getattr(found, key).append(made)
+    return found
+
+
+def _workbook(data: bytes, source: str) -> dict[str, bytes]:
+    """Each sheet as CSV with its rows in their places, for the table reader."""
+
+    def as_csv(lines: Iterable[Line]) -> bytes:
+        text, written = io.StringIO(), 0
+        for number, cells in lines:
+            text.write("\n" * (number - written - 1))
+            csv.writer(text).writerow([" ".join(cell.splitlines()) for cell in cells])
+            written = number
+        return text.getvalue().encode()
+
+    tables = {name: as_csv(lines) for name, lines in sheets(data, source)}
+    return {name: table for name, table in tables.items() if table} or {"": b""}
+
+
+def _from_sheets(tables: Mapping[str, bytes], source: str) -> Entries:
+    found = Entries()
+    roles = {_SHEET_NAMES.get(key := name.strip().lower(), key): name for name in tables}
+    unnamed = [name for role, name in roles.items() if role not in _SHEETS]
+    roles.setdefault("ships", (unnamed or list(tables))[0])
+    used = {role: roles[role] for role in _SHEETS if role in roles}
+    found.notes += [
+        f'{source}: the sheet "{name}" is not used. Those read are {", ".join(_SHEETS)}.'
+        for name in tables
+        if name not in used.values()
+    ]
+    for role, name in used.items():
+        place = f"{source}, sheet {name}" if name else source
+        try:
+            table = parse_table(tables[name], _SHEETS[role], place)
+        except InputError as error:
+            found.faults.append(str(error))
+            continue
+        found.notes += table.notes
+        rows = [(f"{place}, row {row.number}", row) for row in table.rows]
+        found.faults += [f"{where}: {row.fault}" for where, row in rows if row.fault]
+        if role in ("ships", "calls"):
+            _add_rotations(found, rows)
+        for where, row in rows if role in ("cargoes", "ports") else ():
+            values: dict[str, Any] = _filled(row, CARGO_KEYS if role == "cargoes" else PORT_KEYS)
+            for end in ENDS:
+                if own := _filled(row, [f"{end}_{key}" for key in WINDOW_KEYS]):
+                    window = {key.partition("_")[2]: cell for key, cell in own.items()}
+                    values[end] = Entry(f"{where}, {end}", window)
+            getattr(found, role).append(Entry(where, values))
+    return found
+
+
+def _filled(row: Row, keys: Iterable[str]) -> dict[str, Any]:
+    return {key: row.cells[key] for key in keys if row.cells.get(key)}
+
+
+def _add_rotations(found: Entries, rows: Iterable[tuple[str, Row]]) -> None:
+    """A row for each call. A ship's own cells are on her first row, and may be repeated."""
+    ships = {str(ship.values.get("id", "")).casefold(): ship for ship in found.ships}
+    ship = None
+    for where, row in rows:
+        own = _filled(row, SHIP_KEYS)
+        if "id" in own:
+            ship = ships.get(own["id"].casefold())
+        if ship is None or any(ship.values.get(k) != v for k, v in own.items() if k != "id"):
+            if ship and not own.keys() >= {"start", "available"}:
+                found.faults.append(f"{where}: differs from {ship.where}. Give her cells once.")
+            else:
+                found.ships.append(ship := Entry(where, own | {"calls": []}))
+                ships[own.get("id", "").casefold()] = ship
+        if call := _filled(row, _CALL_COLUMNS):
+            values = {"id" if key == "call" else key: cell for key, cell in call.items()}
+            ship.values["calls"].append(Entry(where, values))

@@ -1,0 +1,97 @@
+"""Runs a fleet's jobs and keeps each answer, so that a run that is started again repeats none."""
+
+import dataclasses
+import hashlib
+import io
+import json
+import logging
+import zipfile
+import zlib
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+from pydantic import BaseModel
+
+from keel.storage import Location
+from orchestration.jobs import Done, Job, Planner
+from orchestration.runner import Runner
+from skerry.batches.ledger import write_patiently
+from skerry.fleets.work import Files
+from weather.forecast import Forecast
+
+log = logging.getLogger("skerry.fleet")
+
+_RELEASE = version("skerry")
+
+
+def digest(inputs: object) -> str:
+    """The same for the same values. A file counts by its size and time, weather by its content."""
+
+    def plain(value: object) -> object:
+        if isinstance(value, Forecast):
+            return value.record()
+        if isinstance(value, BaseModel):
+            return value.model_dump_json()
+        if dataclasses.is_dataclass(value):
+            fields = [getattr(value, field.name) for field in dataclasses.fields(value)]
+            return [type(value).__name__, *fields]
+        if isinstance(value, Path) and value.exists():
+            return [str(value), value.stat().st_size, value.stat().st_mtime_ns]
+        return value.tolist() if isinstance(value, np.ndarray) else str(value)
+
+    text = json.dumps([inputs, _RELEASE], default=plain, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:40]
+
+
+class Journal:
+    def __init__(self, folder: Location, runner: Callable[[], Runner], outage_s: float) -> None:
+        """`runner` is called only once there is work that has not been done."""
+        self._folder, self._runner, self._outage_s = folder, runner, outage_s
+        self._kept = {entry.name for entry in folder.entries()}
+        self._earlier = set(self._kept)
+        self._faults: dict[str, str] = {}
+
+    def carry_out(
+        self, works: Sequence[tuple[str, Callable[[Planner], Files]]], islands: int
+    ) -> list[str]:
+        """Do each named piece of work that has no answer yet, and give the identities of all."""
+        identities = [digest(work) for _, work in works]
+        for identity in self._earlier.intersection(identities):
+            self._earlier.remove(identity)
+            try:
+                self.answer(identity)
+            except (zipfile.BadZipFile, zlib.error, EOFError):
+                log.warning("%s is damaged, and will be made again.", self._folder / identity)
+                self._kept.remove(identity)
+        jobs = {
+            identity: Job(name, work, identity, islands)
+            for identity, (name, work) in zip(identities, works, strict=True)
+            if identity not in self._kept and identity not in self._faults
+        }
+        for ending in self._runner().run(jobs.values()) if jobs else ():
+            assert ending.job.identity
+            if isinstance(ending, Done):
+                self._keep(ending.job.identity, ending.value)
+            elif ending.fault.kind == "input":
+                self._faults[ending.job.identity] = ending.fault.reason
+            else:
+                reason = f"given up after attempt {ending.attempts}: {ending.fault.reason}."
+                self._faults[ending.job.identity] = reason
+        return identities
+
+    def answer(self, identity: str) -> Files | str:
+        """The files, or why there are none."""
+        if identity in self._faults:
+            return self._faults[identity]
+        with zipfile.ZipFile(io.BytesIO((self._folder / identity).read())) as archive:
+            return {name: archive.read(name) for name in archive.namelist()}
+
+    def _keep(self, identity: str, files: Files) -> None:
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, content in files.items():
+                archive.writestr(name, content)
+        write_patiently(self._folder / identity, packed.getvalue(), self._outage_s)
+        self._kept.add(identity)

@@ -1,0 +1,152 @@
+"""A fleet's plan, as `plan.json` holds it."""
+
+import json
+from datetime import datetime
+from typing import Any, Literal, Self
+
+from pydantic import ValidationError
+
+from keel.errors import InputError
+from keel.storage import Location, locate
+from skerry.request import Source
+from skerry.result import Cii, Record, Status
+
+FORMAT = 1
+PLAN = "plan.json"
+MAX_BYTES = 300_000_000
+
+PlanStatus = Literal["ok", "late", "incomplete", "unsafe"]  # from best to worst
+
+
+class PlannedPassage(Record):
+    folder: str  # below the plan's own, with `result.json` and the route files
+    status: Status
+    estimate: bool  # it ends after the forecast does, so not all of it was checked for weather
+    depart: datetime
+    distance_nm: float
+    fuel_t: float
+    track: tuple[tuple[float, float, float], ...]  # latitude, longitude and setting, for a rerun
+
+
+class PlannedCall(Record):
+    """She reaches the port at `arrival`, and her stay runs from `berth` until `free`."""
+
+    name: str
+    key: str  # by which a rerun knows it
+    port: str
+    lat: float
+    lon: float
+    country: str | None
+    cargo: str | None
+    tonnes: float  # loaded, or if negative discharged
+    aboard_t: float  # as she leaves
+    earliest: datetime | None
+    latest: datetime | None
+    arrival: datetime
+    berth: datetime
+    free: datetime
+    late_h: float
+    passage: PlannedPassage | None  # that brings her here; None if she is here already
+
+
+class Baseline(Record):
+    name: str
+    fuel_t: float
+    saving_t: float
+    cost: float | None
+    late_h: float
+    unsafe_passages: int
+
+
+class Totals(Record):
+    distance_nm: float
+    fuel_t: float
+    estimated_fuel_t: float  # the part that is on passages marked as estimates
+    co2_t: float
+    eu_ets_co2_t: float | None  # None if any passage's share is unknown
+    cost: float | None
+    baseline: Baseline | None
+
+
+class ShipPlan(Totals):
+    id: str
+    ship: str
+    status: PlanStatus
+    start: str
+    lat: float
+    lon: float
+    country: str | None  # of the port that she is at, or last left
+    available: datetime
+    under_way: bool  # on the last plan's passage to her first call
+    cii: Cii | None
+    made: tuple[str, ...]  # the keys of calls that are behind her, though still in the fleet file
+    unplanned: tuple[str, ...]  # and of those ahead that have no times
+    calls: tuple[PlannedCall, ...]
+
+
+class Problem(Record):
+    kind: Literal["late", "unsafe", "unplanned", "unassigned"]
+    ship: str | None
+    call: str
+    hours: float | None  # by which a window is missed
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{f'{self.ship}, ' if self.ship else ''}{self.call}: {self.reason}"
+
+
+class Change(Record):
+    kind: Literal[
+        "made", "added", "dropped", "reassigned", "reordered", "retimed", "rerouted", "status"
+    ]
+    ship: str
+    call: str | None
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.ship}{f', {self.call}' if self.call else ''}: {self.text}"
+
+
+class Solver(Record):
+    gap: float  # the share of its objective that the last solve could not prove necessary
+    rounds: int
+    settled: bool
+
+
+class FleetPlan(Totals):
+    """Every ship's calls and times, what could not be met, and what changed since the last."""
+
+    format: int
+    status: PlanStatus
+    problems: tuple[Problem, ...]
+    warnings: tuple[str, ...]
+    caveats: tuple[str, ...]
+    changes: tuple[Change, ...] | None  # None if there was no last plan
+    solver: Solver | None  # None if there was nothing to assign
+    forecast_end: datetime | None
+    ships: tuple[ShipPlan, ...]
+    inputs: dict[str, Any]
+
+    def to_json(self) -> str:
+        fields = self.model_dump(mode="json")
+        first = {name: fields[name] for name in ("format", "status")}
+        return json.dumps(first | fields, indent=1, ensure_ascii=False) + "\n"
+
+    @classmethod
+    def read(cls, source: Source | Location) -> Self:
+        """Open a `plan.json`, or the folder that holds one."""
+        file = locate(source)
+        file = file if file.name.endswith(".json") else file / PLAN
+        data = file.read(0, MAX_BYTES)
+        try:
+            fields = json.loads(data)
+            if isinstance(fields, dict) and fields.get("format", FORMAT) != FORMAT:
+                cause = f"has format {fields['format']}, and this release reads format {FORMAT}"
+            else:
+                return cls.model_validate(fields)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            cause = f"is not a fleet plan: {'.'.join(map(str, fault['loc']))}: {fault['msg']}"
+        except (ValueError, RecursionError) as error:
+            cause = f"is not valid JSON: {error}"
+        raise InputError(f"{file}: {cause}. Restore it, or plan without it by --fresh.")

@@ -1,0 +1,242 @@
+"""Writes down what was decided as a `FleetPlan`."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
+from typing import Any, get_args
+
+from keel.times import from_epoch_hours, show_time
+from orchestration.fleet.baseline import NAME, Plain
+from orchestration.fleet.model import Leg, Vessel
+from orchestration.fleet.rounds import Decision
+from orchestration.fleet.timing import Slot
+from skerry.carbon import record_emissions
+from skerry.fleets.brief import Brief
+from skerry.fleets.changes import changes_since
+from skerry.fleets.plan import (
+    FORMAT,
+    Baseline,
+    FleetPlan,
+    PlannedCall,
+    PlannedPassage,
+    PlanStatus,
+    Problem,
+    ShipPlan,
+    Solver,
+)
+from skerry.fleets.router import Routed
+from skerry.fleets.troubles import troubles_of, weather_while_lying
+from skerry.result import Route
+
+PASSAGES = "passages"
+_STATUS = {
+    "late": "late",
+    "unsafe": "unsafe",
+    "unplanned": "incomplete",
+    "unassigned": "incomplete",
+}
+_HOUR = timedelta(hours=1)
+
+
+class Recorder:
+    def __init__(
+        self,
+        brief: Brief,
+        decision: Decision,
+        routed: Mapping[Leg, Routed],
+        plain: Mapping[Vessel, Plain | None],
+    ) -> None:
+        self._brief, self._decision, self._routed, self._plain = brief, decision, routed, plain
+        self._problems, self._warnings = list(brief.problems), list(brief.file.notes)
+        self.passages: dict[str, Routed] = {}  # by folder
+        self.routes: dict[str, Route] = {}  # each ship's passages end to end
+
+    def plan(self, last: FleetPlan | None, inputs: dict[str, Any]) -> FleetPlan:
+        brief, decision, forecast = self._brief, self._decision, self._brief.forecast
+        ships = [self._ship(vessel) for vessel in brief.vessels.values()]
+        for cargo, why in decision.refused.items():
+            self._tell("unassigned", None, f"cargo {cargo.id}", f"no ship can take it: {why}")
+        baselines = [ship.baseline for ship in ships if ship.baseline]
+        whole = baselines and all(self._plain.values())
+        calls = {v.id: [s.leg.destination for s in self._slots(v)] for v in brief.vessels.values()}
+        solver = None
+        if decision.gap is not None:
+            solver = Solver(gap=decision.gap, rounds=decision.rounds, settled=decision.settled)
+        summed = ("distance_nm", "fuel_t", "estimated_fuel_t", "co2_t", "eu_ets_co2_t", "cost")
+        return FleetPlan(
+            format=FORMAT,
+            status=_worst(self._problems),
+            **{name: _total(getattr(ship, name) for ship in ships) for name in summed},
+            baseline=_added(baselines) if whole else None,
+            problems=sorted(self._problems, key=lambda problem: problem.kind != "unsafe"),
+            warnings=[*self._general_warnings(ships), *self._warnings, *forecast.warnings],
+            caveats=self._caveats(),
+            changes=last and tuple(changes_since(last, brief, ships, calls)),
+            solver=solver,
+            forecast_end=from_epoch_hours(forecast.end_h) if forecast.end_h < math.inf else None,
+            ships=ships,
+            inputs=inputs,
+        )
+
+    def _slots(self, vessel: Vessel) -> list[Slot]:
+        return self._decision.schedule.get(vessel, [])
+
+    def _ship(self, vessel: Vessel) -> ShipPlan:
+        brief, slots = self._brief, self._slots(vessel)
+        ship, standing = brief.ships[vessel.id], brief.standings[vessel.id]
+        calls, aboard_t = list[PlannedCall](), brief.fleet.aboard_t(vessel)
+        for number, slot in enumerate(slots, 1):
+            aboard_t += slot.leg.destination.tonnes
+            calls.append(self._call(slot, f"{PASSAGES}/{vessel.id}/{number:02}", aboard_t))
+        self._problems += troubles_of(brief, self._decision, vessel, calls)
+        if standing.lost:
+            self._warnings.append(
+                f"{vessel.id}: {ship.start.name} at {show_time(ship.available)} is nowhere on her "
+                "last plan, so no further call is taken as made. Remove any that she has made."
+            )
+        results = [self._routed[slot.leg].result for slot in slots if slot.sheet]
+        emissions = [result.emissions for result in results if result.emissions]
+        passages = [call.passage for call in calls if call.passage]
+        fuel_t, cost, cii = sum(passage.fuel_t for passage in passages), None, None
+        if results:
+            self.routes[vessel.id] = _joined([result.route for result in results])
+            cii = record_emissions(self.routes[vessel.id], ship.ship).cii
+        if prices := brief.prices(ship):
+            days = ((calls[-1].free if calls else ship.available) - ship.available) / _HOUR / 24
+            cost = prices.hire_per_day * days
+            cost += sum(result.cost.total - result.cost.hire for result in results if result.cost)
+        baseline = None
+        if plain := self._plain.get(vessel):
+            baseline = Baseline(
+                name=NAME,
+                fuel_t=plain.fuel_t,
+                saving_t=plain.fuel_t - fuel_t,
+                cost=plain.cost if brief.terms.minimise == "cost" else None,
+                late_h=plain.late_h,
+                unsafe_passages=plain.unsafe,
+            )
+        unplanned = self._decision.rotations.get(vessel, vessel.calls)[len(slots) :]
+        return ShipPlan(
+            id=vessel.id,
+            ship=ship.ship.name,
+            status=_worst(problem for problem in self._problems if problem.ship == vessel.id),
+            start=ship.start.name,
+            lat=ship.start.position.lat,
+            lon=ship.start.position.lon,
+            country=ship.start.country or standing.country,
+            available=ship.available,
+            under_way=vessel.bound_for is not None,
+            distance_nm=sum(passage.distance_nm for passage in passages),
+            fuel_t=fuel_t,
+            estimated_fuel_t=sum(passage.fuel_t for passage in passages if passage.estimate),
+            co2_t=sum(emitted.co2_t for emitted in emissions),
+            eu_ets_co2_t=_total(emitted.eu_ets_co2_t for emitted in emissions),
+            cii=cii,
+            cost=cost,
+            baseline=baseline,
+            made=brief.made[vessel.id],
+            unplanned=[brief.visits[call].key for call in unplanned],
+            calls=calls,
+        )
+
+    def _call(self, slot: Slot, folder: str, aboard_t: float) -> PlannedCall:
+        brief, (vessel, _, call) = self._brief, slot.leg
+        visit, passage, arrival = brief.visits[call], None, from_epoch_hours(slot.depart_h)
+        if slot.sheet:
+            self.passages[folder] = self._routed[slot.leg]
+            result = self.passages[folder].result
+            route, arrival = result.route, result.route.arrival
+            passage = PlannedPassage(
+                folder=folder,
+                status=result.status,
+                estimate=bool(route.flagged("past_forecast")),
+                depart=route.waypoints[0].time,
+                distance_nm=route.distance_nm,
+                fuel_t=route.fuel_t,
+                track=[
+                    (round(point.lat, 4), round(point.lon, 4), round(point.calm_speed_kn, 2))
+                    for point in route.waypoints
+                ],
+            )
+            if result.status == "unsafe":
+                grave = " ".join(text for text in result.warnings if text.startswith("UNSAFE"))
+                self._tell("unsafe", vessel.id, call.id, f"no safe passage was found. {grave}")
+        planned = PlannedCall(
+            name=call.id,
+            key=visit.key,
+            port=visit.port.name,
+            lat=visit.port.position.lat,
+            lon=visit.port.position.lon,
+            country=visit.port.country,
+            cargo=brief.cargo_of.get(call),
+            tonnes=call.tonnes,
+            aboard_t=round(aboard_t, 6) + 0.0,
+            earliest=visit.earliest,
+            latest=visit.latest,
+            arrival=arrival,
+            berth=from_epoch_hours(slot.berth_h),
+            free=from_epoch_hours(slot.free_h),
+            late_h=round(slot.late_h, 4),
+            passage=passage,
+        )
+        if words := weather_while_lying(brief, vessel, slot, planned):
+            if call.sheltered:
+                self._warnings.append(f"{vessel.id}, at anchor off {planned.port}: {words}")
+            else:
+                self._tell("unsafe", vessel.id, call.id, f"is in open water, and {words}")
+        return planned
+
+    def _tell(self, kind: str, ship: str | None, call: str, reason: str) -> None:
+        self._problems.append(Problem(kind=kind, ship=ship, call=call, hours=None, reason=reason))
+
+    def _general_warnings(self, ships: Sequence[ShipPlan]) -> Iterable[str]:
+        passages = [call.passage for ship in ships for call in ship.calls if call.passage]
+        if estimates := sum(passage.estimate for passage in passages):
+            yield (
+                f"{estimates} of {len(passages)} passages are estimates, not checked against "
+                f"weather after the forecast's end, {show_time(self._brief.forecast.end_h)}. Those "
+                "that depart after it have a sea margin of "
+                f"{self._brief.terms.sea_margin_percent:g}%."
+            )
+        if not self._decision.settled:
+            yield (
+                f"The assignment was still changing after {self._decision.rounds} rounds: this is "
+                "the best of those that were tried in the weather."
+            )
+
+    def _caveats(self) -> list[str]:
+        """An estimate's own speak of calm water, which is not so of the whole plan."""
+        found = (
+            words
+            for routed in self.passages.values()
+            for words in routed.caveats
+            if not (words.startswith("Calm") and self._brief.forecast.pins)
+        )
+        return list(dict.fromkeys(found))
+
+
+def _worst(problems: Iterable[Problem]) -> PlanStatus:
+    met = {"ok", *(_STATUS[problem.kind] for problem in problems)}
+    statuses: tuple[PlanStatus, ...] = get_args(PlanStatus)
+    return next(status for status in reversed(statuses) if status in met)
+
+
+def _total(values: Iterable[float | None]) -> float | None:
+    known = list(values)
+    return None if None in known else sum(filter(None, known))
+
+
+def _added(baselines: Sequence[Baseline]) -> Baseline:
+    names = ("fuel_t", "saving_t", "cost", "late_h", "unsafe_passages")
+    return Baseline(name=NAME, **{n: _total(getattr(b, n) for b in baselines) for n in names})
+
+
+def _joined(routes: Sequence[Route]) -> Route:
+    """Her time in each port becomes a wait before the next leg."""
+    points = list(routes[0].waypoints)
+    for first, *rest in (route.waypoints for route in routes[1:]):
+        arrival = points.pop().time
+        wait_h = first.wait_h + (first.time - arrival) / _HOUR
+        points += [first.model_copy(update={"time": arrival, "wait_h": wait_h}), *rest]
+    totals = {n: sum(getattr(route, n) for route in routes) for n in ("distance_nm", "fuel_t")}
+    return routes[0].model_copy(update={"waypoints": tuple(points), **totals})

@@ -1,0 +1,92 @@
+"""The plan as a spreadsheet."""
+
+import io
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from skerry.batches.summary import printable
+from skerry.fleets.plan import FleetPlan, PlannedCall, ShipPlan
+
+_CALLS = (
+    *("ship", "call", "from", "to", "status", "estimate", "depart UTC", "arrival UTC"),
+    *("berth UTC", "free UTC", "earliest UTC", "latest UTC", "late_h", "distance_nm", "fuel_t"),
+    *("cargo", "tonnes", "aboard_t", "folder"),
+)
+_SHIPS = (
+    *("ship", "name", "status", "distance_nm", "fuel_t", "estimated_fuel_t", "baseline_fuel_t"),
+    *("saving_t", "co2_t", "cii", "cii_rating", "eu_ets_co2_t", "cost"),
+)
+_WIDEST = 110
+
+
+def schedule_xlsx(plan: FleetPlan) -> bytes:
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.remove(book.active)
+    _add(book, "Schedule", _CALLS, (row for ship in plan.ships for row in _calls(plan, ship)))
+    _add(book, "Ships", _SHIPS, map(_totals, plan.ships))
+    notes = [("status", plan.status), *((p.kind, str(p)) for p in plan.problems)]
+    notes += [("note", text) for text in (*plan.caveats, *plan.warnings)]
+    notes += [("baseline", plan.baseline.name)] if plan.baseline else []
+    _add(book, "Notes", ("kind", "text"), notes)
+    if plan.changes is not None:
+        changes = ((c.ship, c.call, c.kind, c.text) for c in plan.changes)
+        _add(book, "Changes", ("ship", "call", "kind", "text"), changes)
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+def call_status(plan: FleetPlan, ship: ShipPlan, call: PlannedCall) -> str:
+    kinds = {p.kind for p in plan.problems if (p.ship, p.call) == (ship.id, call.name)}
+    return next((kind for kind in ("unsafe", "late") if kind in kinds), "ok")
+
+
+def _calls(plan: FleetPlan, ship: ShipPlan) -> Iterable[Sequence[object]]:
+    origin = ship.start
+    for call in ship.calls:
+        passage = call.passage
+        yield (
+            *(ship.id, call.name, origin, call.port, call_status(plan, ship, call)),
+            *(passage and ("yes" if passage.estimate else "no"), passage and passage.depart),
+            *(call.arrival, call.berth, call.free, call.earliest, call.latest, call.late_h),
+            *(passage and passage.distance_nm, passage and passage.fuel_t),
+            *(call.cargo, call.tonnes or None, call.aboard_t or None, passage and passage.folder),
+        )
+        origin = call.port
+    for problem in plan.problems:
+        if (problem.ship, problem.kind) == (ship.id, "unplanned"):
+            yield ship.id, problem.call, None, None, problem.kind
+
+
+def _totals(ship: ShipPlan) -> Sequence[object]:
+    plain, cii = ship.baseline, ship.cii
+    return (
+        *(ship.id, ship.ship, ship.status, ship.distance_nm, ship.fuel_t, ship.estimated_fuel_t),
+        *(plain and plain.fuel_t, plain and plain.saving_t, ship.co2_t),
+        *(cii and cii.attained, cii and cii.rating, ship.eu_ets_co2_t, ship.cost),
+    )
+
+
+def _add(book: Any, name: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    sheet, widths = book.create_sheet(name), [0] * len(headings)
+    for number, row in enumerate((headings, *rows), 1):
+        for column, value in enumerate(row):
+            cell, width = sheet.cell(number, column + 1), 10
+            if isinstance(value, datetime):
+                cell.value, cell.number_format = value.replace(tzinfo=None), "yyyy-mm-dd hh:mm"
+                width = 16
+            elif isinstance(value, str):
+                cell.value, width = printable(value), len(value)
+                cell.data_type = "s"  # or text that starts with = would be a formula
+            elif value is not None:
+                cell.value, cell.number_format = value, "#,##0.0"
+            widths[column] = max(widths[column], width)
+    for column, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(column)].width = min(width + 3, _WIDEST)
+        sheet.cell(1, column).font = Font(bold=True)
+    sheet.freeze_panes, sheet.auto_filter.ref = "B2", sheet.dimensions

@@ -1,0 +1,41 @@
+"""A plan in a few lines, for the terminal."""
+
+from collections.abc import Iterator
+
+from skerry.fleets.plan import FleetPlan
+
+_MOST_CHANGES = 20
+
+
+def summary_lines(plan: FleetPlan) -> Iterator[str]:
+    passages = sum(bool(call.passage) for ship in plan.ships for call in ship.calls)
+    cost = "" if plan.cost is None else f", cost {plan.cost:,.0f}"
+    yield (
+        f"{plan.status.upper()}: {_count(len(plan.ships), 'ship')}, {_count(passages, 'passage')}, "
+        f"{plan.fuel_t:,.1f} t of fuel, {plan.co2_t:,.0f} t of CO2{cost}."
+    )
+    if plain := plan.baseline:
+        words = f"Baseline, {plain.name}: {plain.fuel_t:,.1f} t"
+        words += "" if plain.cost is None else f", cost {plain.cost:,.0f}"
+        words += f", unsafe on {_count(plain.unsafe_passages, 'passage')}" * bool(
+            plain.unsafe_passages
+        )
+        words += f", {plain.late_h:,.1f} h late" * (plain.late_h >= 0.05)
+        share = abs(plain.saving_t) / plain.fuel_t
+        verb = "saves" if plain.saving_t > -0.05 else "burns another"
+        yield f"{words}. The plan {verb} {abs(plain.saving_t):,.1f} t ({share:.1%})."
+    if solver := plan.solver:
+        yield f"The solver's gap is {solver.gap:.2%}, after {_count(solver.rounds, 'round')}."
+    yield from (f"{problem.kind.upper()}: {problem}" for problem in plan.problems)
+    if plan.changes is not None:
+        yield f"Since the last plan: {_count(len(plan.changes), 'change')}."
+        yield from (f"  {change}" for change in plan.changes[:_MOST_CHANGES])
+        if more := plan.changes[_MOST_CHANGES:]:
+            yield f"  and {len(more)} more, in the report."
+    yield from plan.warnings
+    if plan.caveats:
+        yield f"{'. '.join(plan.caveats)}."
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

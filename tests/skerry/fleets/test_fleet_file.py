@@ -1,0 +1,140 @@
+import shlex
+from datetime import datetime
+
+import pytest
+import typer
+import yaml
+from openpyxl import Workbook
+
+from keel.errors import InputError
+from skerry.cli import app
+from skerry.fleets.fleet_file import read_fleet
+from skerry.fleets.journal import digest
+from tests.fleets import call, fleet_text, plan, ship
+from tests.shared import ROOT, S175
+
+HEADINGS = ("ID", "Ship", "Start", "Available", "Port", "Earliest", "Latest (UTC)", "Stay h")
+ROWS = [
+    ("aurora", "s175.toml", "ZADUR", "2020-01-01", "MUPLU", "2020-01-05", "2020-01-06 06:00", 18),
+    (None, None, None, None, "Durban", None, None, 1.5),
+    ("boreal", "feeder", "-30,35", "1 Jan 2020 12:00"),
+]
+SHIPS = [
+    ship("aurora", "ZADUR", call("MUPLU", 96, 126, stay_h=18), call("Durban", stay_h=1.5))
+    | {"ship": "s175.toml"},
+    ship("boreal", "-30,35", available=12, ship="feeder"),
+]
+
+
+@pytest.fixture
+def read(tmp_path):
+    (tmp_path / "s175.toml").write_bytes(S175.read_bytes())
+
+    def read(name, content=None, encoding="utf-8"):
+        if content is not None:
+            (tmp_path / name).write_text(content, encoding)
+        return read_fleet(tmp_path / name, None, None)
+
+    return read
+
+
+def test_a_workbook_reads_as_the_same_fleet_in_toml(read, tmp_path):
+    cargo = {"id": "ore", "tonnes": 900, "ships": ["aurora", "boreal"]}
+    cargo |= {"load": call("ZADUR", latest=48), "discharge": "MUPLU"}
+    text = fleet_text(ships=SHIPS, cargoes=[cargo], ports=[{"port": "MUPLU", "berths": 2}])
+    book = Workbook()
+    sheets = {
+        "Sheet": [("Our rotations",), (), HEADINGS, *ROWS],
+        "Cargo": [
+            ("id", "tonnes", "ships", "load port", "load latest", "discharge port"),
+            ("ore", 900, "Aurora; boreal", "ZADUR", datetime.fromisoformat("2020-01-03"), "MUPLU"),
+        ],
+        "Ports": [("port", "berths"), ("MUPLU", 2)],
+    }
+    for name, rows in sheets.items():
+        sheet = book[name] if name in book else book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "fleet.xlsx")
+    assert digest(read("fleet.xlsx")) == digest(read("fleet.toml", text, "utf-16"))
+    assert read("fleet.xlsx").cargoes[0].ships == ("aurora", "boreal")
+
+
+def test_a_csv_with_semicolons_and_decimal_commas_reads_the_same(read):
+    lines = (";".join("" if cell is None else str(cell) for cell in r) for r in (HEADINGS, *ROWS))
+    saved = read("fleet.csv", "\r\n".join(lines).replace("1.5", "1,5"), "utf-8-sig")
+    assert digest(saved) == digest(read("fleet.toml", fleet_text(ships=SHIPS)))
+    assert [visit.stay_h for visit in saved.ships[0].calls] == [18, 1.5]
+
+
+def test_all_faults_are_listed_at_once_and_nothing_is_written(cli, tmp_path):
+    ships = [
+        ship("a", "Roterdam", call("ZADUR", 50, 40), call("MUPLU", stay=3), ship="s176"),
+        ship("A", "ZADUR", call("MUPLU", stay_h=-1)),
+        {"id": "../up", "start": "ZADUR", "available": "01/02/2020"},
+    ]
+    cargo = {"id": "x", "tonnes": "12,000", "ships": ["b"], "load": "ZADUR", "discharge": "ZADUR"}
+    (tmp_path / "fleet.toml").write_text(fleet_text(ships=ships, cargoes=[cargo, cargo]))
+    status, said = cli("fleet", "fleet.toml", "--weather", "calm", "--out", "out")
+    assert (status, (tmp_path / "out").exists()) == (2, False)
+    for words in (
+        'fleet.toml, ship 1 (a): start: no port "Roterdam". Did you mean Rotterdam',
+        "ship 1 (a), call 1: the window ends at 2020-01-02T16:00Z, before it begins",
+        'call 2: unknown key "stay". Did you mean stay_h?',
+        '"s176". Did you mean s175?',
+        'ship 2 (A): "A" is a duplicate of fleet.toml, ship 1',
+        "stay_h is -1",
+        "cannot name a folder",
+        "could be 1 February 2020 or 2 January 2020",
+        "could be thousands or a decimal",
+        'no ship "b" in the fleet',
+        "is loaded and discharged at Durban",
+        'cargo 2 (x): "x" is a duplicate',
+    ):
+        assert words in said
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("f.toml", "", "has no ships"),
+        ("f.toml", "[[ships]\n", "not valid TOML.*line 1"),
+        ("f.toml", "[ships]\nid = 1", "is not a list"),
+        ("f.toml", "ships = [3, [4]]", "has no id, start, available"),
+        ("f.toml", "[[ships]]\nid = true\nstart = [1]\ncalls = [[]]", "Write it as text"),
+        ("f.toml", "[[ships]]\n" * 501, "the limit is 500"),
+        ("f.csv", "id,start\na,ZADUR", "has no column available"),
+        ("f.csv", "id,start,available,latst\na,ZADUR,2020-01-01,", "Did you mean latest"),
+        ("f.csv", "id,start,available\na,ZADUR,2020-01-01\na,MUPLU,2020-01-01", "row 3.*duplicate"),
+    ],
+)
+def test_a_file_that_is_no_fleet_is_refused(read, name, text, words):
+    with pytest.raises(InputError, match=words):
+        read(name, text)
+
+
+def test_too_many_choices_are_refused_before_any_work(tmp_path):
+    cargoes = [{"id": i, "tonnes": 1, "load": "Alpha", "discharge": "Bravo"} for i in range(50)]
+    with pytest.raises(InputError, match="10,000 passages to choose among"):
+        plan(tmp_path, [ship("a", "Alpha")], cargoes=cargoes)
+
+
+def test_the_example_is_a_fleet():
+    example = ROOT / "examples/fleet"
+    fleet = read_fleet(example / "fleet.toml", example / "wednesday.csv", None)
+    assert {own.available.day for own in fleet.ships} == {7}
+
+
+def test_the_nightly_job_fetches_plans_and_publishes():
+    job = yaml.safe_load((ROOT / "deploy/kubernetes/nightly-fleet.yaml").read_text())
+    pod = job["spec"]["jobTemplate"]["spec"]["template"]["spec"]
+    planning = shlex.split(pod["containers"][0]["command"][-1].partition("||")[0])
+    asked = {}
+    for words in (pod["initContainers"][0]["command"][1:], planning[1:]):
+        command = typer.main.get_command(app)
+        while hasattr(command, "commands"):
+            command = command.commands[words.pop(0)]
+        asked[command.name] = command.make_context("skerry", words).params
+    assert [*asked["fleet"]["weather"]] == [asked["fetch"]["store"]]
+    assert asked["fleet"]["out"].startswith("s3://")
+    pytest.importorskip("kubernetes_validate").validate(job, "1.33", strict=True)
