@@ -14,6 +14,7 @@ from numpy.random import Generator
 from islands.annealing import temperature
 from islands.ceiling import HIGHEST, tightened
 from islands.evolution import Habitat, Population, Tally, run_generations, unscored
+from islands.gaps import thread_gaps
 from islands.goal import Rank
 from islands.merit import first_clear
 from islands.problem import Problem
@@ -253,6 +254,7 @@ def _pick(
     landless = habitat._replace(space=space._replace(clearance_nm=0 * space.clearance_nm))
     merit = _run(landless, strategy, tried, (0, 0), problem.urgency, rng)[0].merit
     tried = tried[np.argsort(merit, kind="stable")]
+    thread_gaps(waters, space, tried[:count])
     return tried[np.argsort(~first_clear(waters, space, tried, count), kind="stable")[:count]]
 
 

@@ -17,10 +17,11 @@ log = logging.getLogger("skerry.search")
 
 Stop = Literal["converged", "generations", "time_limit", "interrupted"]
 
-#: Epochs without gain that end a search: if explorers have found its best thrice, twice, or less.
+#: Epochs without gain that end a search: if explorers have found its best thrice, twice, or less
+#: often or with a rival close behind.
 _PATIENCE = {"confirmed": 1, "repeated": 6, "lone": 14}
-#: Shares of the best: what counts as a gain, and how near a find counts as the same.
-_GAIN, _GAIN_INFEASIBLE, _AGREEMENT = 1e-4, 1e-2, 2e-3
+#: Shares of the best: what counts as a gain, and how near a find is the same or a rival.
+_GAIN, _GAIN_INFEASIBLE, _AGREEMENT, _RIVALRY = 1e-4, 1e-2, 2e-3, 0.025
 
 
 @dataclass(frozen=True)
@@ -122,8 +123,10 @@ def _converged(state: Archipelago) -> bool:
     best = state.history[-1].best
     finds = [find for island in state.islands for find in island.finds]
     agreeing = sum(not best.beats(find, _AGREEMENT) for find in finds)
-    confirmed = agreeing >= 3 and agreeing >= len(finds) / 2
-    lone = best.feasible and len(finds) > 0 and agreeing < 2
+    # Another valley that is nearly as good may be better, once it has been followed to its end.
+    rivalled = sum(not best.beats(find, _RIVALRY) for find in finds) > agreeing
+    confirmed = agreeing >= 3 and agreeing >= len(finds) / 2 and not rivalled
+    lone = best.feasible and len(finds) > 0 and (agreeing < 2 or rivalled)
     patience = _PATIENCE["confirmed" if confirmed else "lone" if lone else "repeated"]
     since = state.reshapings[-1].epoch if state.reshapings else 0
     if len(state.history) - since <= patience:

@@ -38,7 +38,7 @@ def measured(case, options, refereed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--other-seeds", type=int, default=2, help="for rivals and parts")
+    parser.add_argument("--other-seeds", type=int, default=1, help="for rivals and parts")
     parser.add_argument("--processes", type=int, default=1)
     parser.add_argument("--no-referee", action="store_true")
     parser.add_argument("--work", type=Path, default=Path("out/search"))

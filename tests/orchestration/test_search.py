@@ -8,14 +8,14 @@ import pytest
 
 import skerry
 from benchmarks.search.lattice import solve
-from benchmarks.search.suite import CURRENTS, TUNING
+from benchmarks.search.suite import CURRENTS, HELD_OUT, TUNING
 from islands.strategy import Search
 from orchestration.engine import LocalEngine
 from orchestration.orchestrator import Observer
 from orchestration.voyage import plan_voyage, pose
 from tests.seas import BETWEEN, EAST, START, WEST, storm_file
 
-CASES = {case.name: case for case in (*TUNING, *CURRENTS)}
+CASES = {case.name: case for case in (*TUNING, *HELD_OUT, *CURRENTS)}
 
 
 def plan(name, engine=None, observer=None, state=None, **search):
@@ -46,6 +46,12 @@ def test_a_storm_is_passed_on_its_nearer_side(tmp_path, storm_lat, side):
         abeam = min(route.waypoints, key=lambda waypoint: abs(waypoint.lon - BETWEEN.lon))
         assert route.safe
         assert np.sign(abeam.lat - storm_lat) == side
+
+
+def test_it_threads_unimak_pass_when_the_weather_is_better_north_of_the_aleutians():
+    for seed in range(3):
+        way = plan("Seattle to Japan", seed=seed, generations=75).passage.plan.way
+        assert np.interp(195, way.lon[::-1] % 360, way.lat[::-1]) == pytest.approx(54.3, abs=0.15)
 
 
 def test_it_slows_down_steadily_for_a_storm_on_the_destination():
