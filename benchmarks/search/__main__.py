@@ -10,7 +10,8 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import repeat
 from pathlib import Path
 
-from benchmarks.search.measure import measure, referee
+from benchmarks.search.measure import measure
+from benchmarks.search.refereeing import PROGRAM, verdicts
 from benchmarks.search.suite import GROUPS, ROOT, available
 from benchmarks.search.tables import plot, tables
 from keel.files import write_atomically
@@ -23,13 +24,15 @@ def measured(case, options, refereed):
         if file.exists()
         else measure(case, options.seeds, options.other_seeds)
     )
-    if refereed:
+    if refereed := refereed and PROGRAM.exists():
         others = [found["lattice"], *(run for part in found["parts"].values() for run in part)]
         least = min(run["cost"] or float("inf") for run in found["skerry"])
         best_other = min(others, key=lambda run: run["cost"] or float("inf"))
-        for run in found["skerry"] + [best_other] * ((best_other["cost"] or least) < least):
-            if run["cost"] and not run.get("referee"):
-                run["referee"] = referee(case, run["route"])
+        runs = found["skerry"] + [best_other] * ((best_other["cost"] or least) < least)
+        if runs := [run for run in runs if run["cost"] and not run.get("referee")]:
+            said = verdicts(case, [json.loads(run["route"]) for run in runs])
+            for run, verdict in zip(runs, said, strict=True):
+                run["referee"] = verdict
     write_atomically(file, json.dumps(found))
     print(f"{case.name}: {'refereed' if refereed else 'measured'}", flush=True)
     return found

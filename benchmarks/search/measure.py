@@ -1,19 +1,13 @@
 """Runs one voyage of the suite by every method. Times are CPU seconds on one core."""
 
-import functools
-import subprocess
-import sys
 import time
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from benchmarks.search.grid import grid_search
 from benchmarks.search.lattice import solve
 from benchmarks.search.rivals import RIVALS, Trail
-from benchmarks.search.suite import SHARED
 from islands.strategy import Search
 from orchestration.engine import LocalEngine
 from orchestration.orchestrator import Observer
@@ -109,17 +103,3 @@ def best_ranked(found):
 
 def time_to_target(curve, best):
     return min((seconds for seconds, cost in curve if cost <= best * (1 + TARGET)), default=np.inf)
-
-
-@functools.cache
-def referee(case, route):
-    """What the referee says of a route, or None where it is absent."""
-    program = SHARED / "tools" / "referee.py"
-    if not program.exists():
-        return None
-    with TemporaryDirectory() as folder:
-        file = Path(folder, "result.json")
-        file.write_text(f'{{"status": "ok", "route": {route}}}')
-        command = [sys.executable, program, file, case.ship_file(), *case.files()]
-        done = subprocess.run(command, capture_output=True, text=True)
-    return "agrees" if done.returncode == 0 else (done.stdout + done.stderr)[-300:]
