@@ -11,7 +11,7 @@ from orchestration.fleet.curves import LATE_PER_H, Curves
 from orchestration.fleet.model import Call, Fleet, Leg, Rotations, Vessel, legs_of
 
 _Task = tuple[tuple[Call, ...], tuple[Vessel, ...]]  # calls that go together, and who may make them
-_TRIES_EACH, _MOST_TRIES, _MOST_TAKEN = 15, 300, 4
+_TRIES_EACH, _MOST_TRIES, _MOST_TAKEN = 40, 1000, 4
 _CLEAR_GAIN = 0.003  # a smaller one may be no more than the error of `_Scorer`
 
 

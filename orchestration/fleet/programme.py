@@ -15,7 +15,9 @@ Terms = Iterable[tuple[int, float]]  # a variable and its coefficient
 #: Given a fractional solution: sums that it makes negative, though no whole one does.
 Separator = Callable[[Floats], Iterable[Terms]]
 
-_CUT_ROUNDS = 12
+_CUT_ROUNDS, _CUT_ROUNDS_IF_LARGE = 12, 2
+#: With more choices than this, only those that the start or the relaxation makes are searched.
+_LARGE = 900
 
 
 class Solution(NamedTuple):
@@ -71,8 +73,9 @@ class Programme:
         matrix.eliminate_zeros()
         low, high = np.array(self._rows, float).T
         highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
-        for _ in range(_CUT_ROUNDS):
-            highs.run()
+        large = len(self._whole) > _LARGE
+        highs.run()
+        for _ in range(_CUT_ROUNDS_IF_LARGE if large else _CUT_ROUNDS):
             if not (broken := list(cuts(np.array(highs.getSolution().col_value)))):
                 break
             for terms in broken:
@@ -81,6 +84,11 @@ class Programme:
                     summed[index] += int(value)
                 kept = {index: value for index, value in summed.items() if value}
                 highs.addRow(0, math.inf, len(kept), list(kept), list(kept.values()))
+            highs.run()
+        relaxed, values = highs.getInfo().objective_function_value, highs.getSolution().col_value
+        for index in self._whole if large else ():
+            if values[index] < 1e-3 and not start.get(index):
+                highs.changeColBounds(index, 0, 0)
         whole = np.array(self._whole, np.int32)
         highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         highs.setSolution(len(whole), whole, np.array([start.get(i, 0) for i in whole], float))
@@ -89,5 +97,5 @@ class Programme:
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return None
         objective = float(info.objective_function_value)
-        bound = float(np.clip(info.mip_dual_bound, 0, objective))
+        bound = float(np.clip(relaxed if large else info.mip_dual_bound, 0, objective))
         return Solution(np.array(highs.getSolution().col_value), objective, bound)

@@ -21,6 +21,7 @@ from orchestration.voyage import LONGEST_WAIT_H
 LATE_PER_H, _UNSAFE = 1e4, 1e9
 _COARSE, _SPARSE, _CLOSE = 72, 24, np.linspace(-1, 1, 17)
 _MINUTE_H = 1 / 60
+_SEEN_H = 24.0  # of forecast that must be left when she has chosen to wait
 
 
 @dataclass(frozen=True)
@@ -99,10 +100,10 @@ def _whole_ranges(
             last_h = max(last_h + LONGEST_WAIT_H * bool(table.weather), call.earliest_h - least_h)
             tried = [sheet.found_for[0] for sheet in table.weather if sheet.found_for]
             just_in_time = [call.earliest_h - sheet.hours.max() for sheet in table.sheets]
-            extra = np.array([*tried, *just_in_time, table.end_h])
+            extra = np.array([*tried, *just_in_time, table.end_h - _SEEN_H])
             extra = np.floor(extra[(extra > first_h) & (extra < last_h)] * 60 + 1e-4) / 60
             departs_h = np.concatenate([departs_h, _spread(first_h, last_h, _COARSE), extra])
-        open_h = departs_h[(departs_h >= quick_h) & _same_side(table, quick_h, departs_h)]
+        open_h = departs_h[_may_leave(leg, table, np.array(quick_h), departs_h)]
         quick_h = max(up_to_the_minute(table.soonest_h(open_h)), call.earliest_h)
         quick_h = berths.first_free_h(call, quick_h)
         first_h = max(first_h + least_h, call.earliest_h)
@@ -120,9 +121,11 @@ def _whole_ranges(
     return grids
 
 
-def _same_side(table: Table, ready_h: float | Floats, departs_h: Floats) -> Flags:
-    """No wait for weather outlasts the forecast, past whose end every storm seems to be over."""
-    return np.asarray((ready_h > table.end_h) | (departs_h <= table.end_h))
+def _may_leave(leg: Leg, table: Table, ready_h: Floats, departs_h: Floats) -> Flags:
+    """She may wait in a port, but not for the forecast's end, when every storm seems to be over."""
+    in_time_h = leg.destination.earliest_h - table.hours[1]
+    waits = (ready_h > table.end_h) | (departs_h <= max(table.end_h - _SEEN_H, in_time_h))
+    return np.asarray((departs_h == ready_h) | (departs_h > ready_h) & waits & leg.origin.sheltered)
 
 
 def _best_times(
@@ -141,10 +144,7 @@ def _best_times(
         per_idle_h = _per_idle_h(vessel, legs[index:])
         departs_h = np.union1d(free_h, departs_h if leg.origin.sheltered else [])
         idle_h = departs_h[None, :] - free_h[:, None]
-        allowed = _same_side(table, free_h[:, None], departs_h[None, :])
-        if call.earliest_h - table.hours[1] > table.end_h:  # she waits for the window, not weather
-            allowed = np.ones_like(allowed)
-        allowed = (idle_h == 0) | ((idle_h > 0) & allowed & leg.origin.sheltered)
+        allowed = _may_leave(leg, table, free_h[:, None], departs_h[None, :])
         leaving = np.where(allowed, value[:, None] + per_idle_h * idle_h, math.inf)
         berths_h = np.unique(berths_h[berths_h >= call.earliest_h])
         berths_h = berths_h[berths.are_free(call, berths_h)]

@@ -22,7 +22,7 @@ from skerry.route_options import RouteOptions
 from weather.forecast import Forecast
 
 DEFAULT_SEA_MARGIN_PERCENT = 15.0
-MAX_CHOICES = 6000  # passages that the solver has to choose among
+MAX_CHOICES = 4000  # passages that the solver has to choose among
 _OBJECTIVES = ("fuel", "cost")
 
 
@@ -56,8 +56,8 @@ class Brief:
         self, file: FleetFile, terms: Terms, forecast: Forecast, last: FleetPlan | None
     ) -> None:
         self.file, self.terms, self.forecast = file, terms, forecast
-        planned = {ship.id: ship for ship in last.ships} if last else {}
-        self.standings = {s.id: standing_of(s, planned.get(s.id)) for s in file.ships}
+        self.planned = {ship.id: ship.earlier or ship for ship in last.ships} if last else {}
+        self.standings = {s.id: standing_of(s, self.planned.get(s.id)) for s in file.ships}
         self.ships = {ship.id: ship for ship in file.ships}
         self.visits: dict[Call, Visit] = {}
         self.cargo_of: dict[Call, str] = {}
@@ -160,7 +160,8 @@ class Brief:
             }:
                 old = hers
                 bound = standing.under_way and standing.ahead[0].cargo == cargo.id
-                names = [name] if (bound or cargo.fixed) and name in names else names
+                held = bound or cargo.fixed or name in self.stopped  # she may have loaded it
+                names = [name] if held and name in names else names
         whys = {name: self._unfit(self.ships[name], cargo, ends, aboard) for name in names}
         if not (able := [name for name in names if not whys[name]]):
             reasons = "; ".join(f"{name}: {why}" for name, why in list(whys.items())[:8])

@@ -82,6 +82,8 @@ class ShipPlan(Totals):
     made: tuple[str, ...]  # the keys of calls that are behind her, though still in the fleet file
     unplanned: tuple[str, ...]  # and of those ahead that have no times
     calls: tuple[PlannedCall, ...]
+    #: If she could not be planned at all, her last plan, in which a rerun will look for her.
+    earlier: "ShipPlan | None" = None
 
 
 class Problem(Record):

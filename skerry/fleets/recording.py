@@ -137,6 +137,7 @@ class Recorder:
             made=brief.made[vessel.id],
             unplanned=[brief.visits[call].key for call in unplanned],
             calls=calls,
+            earlier=brief.planned.get(vessel.id) if vessel.id in brief.stopped else None,
         )
 
     def _call(self, slot: Slot, folder: str, aboard_t: float) -> PlannedCall:

@@ -9,12 +9,14 @@ import numpy as np
 import pytest
 
 from keel.errors import InputError
+from keel.storage import locate
 from keel.times import epoch_hours
 from skerry.fleets.plan import FleetPlan
 from skerry.fleets.planning import fleet
 from skerry.result import Result
 from tests.batches import timeless, until
 from tests.fleets import at, call, fleet_text, hours, plan, ship
+from tests.s3 import serve_s3
 from tests.seas import storm_file
 from tests.shared import ROOT
 
@@ -60,6 +62,28 @@ def test_her_next_port_settles_which_way_a_delayed_ship_is_going(tmp_path):
     plan(tmp_path, [ship("a", "Bravo", *SHUTTLE)])
     made = plan(tmp_path, [ship("a", "21,-31", *SHUTTLE, available=78, next="Carla")])
     assert (len(made.ships[0].calls), made.ships[0].under_way) == (4, True)
+
+
+def test_a_night_with_a_stale_position_does_not_lose_her_place(tmp_path):
+    other, weather = ship("b", "Bravo"), storm_file(tmp_path, storms=())
+    plan(tmp_path, [ship("a", "Bravo", *SHUTTLE[:2]), other])
+    stale = plan(tmp_path, [ship("a", "Bravo", *SHUTTLE[:2], available=-1), other], weather)
+    made = plan(tmp_path, [ship("a", "25,-31", *SHUTTLE[:2], available=100), other])
+    assert stale.status == "incomplete"
+    assert [stop.port for stop in made.ships[0].calls] == ["Bravo"]
+
+
+def test_a_plan_is_published_to_a_bucket_and_the_next_starts_from_it(tmp_path, monkeypatch):
+    with serve_s3() as s3:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", s3.endpoint)
+        for start, hour in (("22,-31", 0), ("20,-32", 18)):
+            ships = [ship("a", start, call("20,-31"), call("20,-34"), available=hour)]
+            (locate(s3.url) / "fleet.toml").write(fleet_text(ships=ships))
+            made = fleet(f"{s3.url}/fleet.toml", "calm", f"{s3.url}/plan", engine="local")
+        assert FleetPlan.read(f"{s3.url}/plan") == made
+        assert kinds(made)[0] == ("made", "a")
+        found = [key for key in s3.keys() if key.endswith("result.json") or "unfinished" in key]  # noqa: SIM118
+        assert found == ["plan/passages/a/01/result.json"]
 
 
 def test_a_ship_that_is_nowhere_on_her_plan_keeps_every_call(tmp_path):
