@@ -5,7 +5,7 @@ import io
 
 from skerry.notices import ground_speeds_kn, leg_notes, notice
 from skerry.result import Result
-from skerry.route_files.markup import decimal, longitude, timestamp
+from skerry.route_files.markup import decimal, legal, longitude, timestamp
 
 #: A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -45,4 +45,5 @@ def to_csv(result: Result) -> bytes:
 
 
 def _inert(text: str) -> str:
+    text = legal(text)
     return f"'{text}" if text.lstrip(" ").startswith(FORMULA_STARTS) else text

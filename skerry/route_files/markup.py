@@ -68,9 +68,9 @@ def document(namespace: str, tag: str, prefixes: dict[str, str], **attributes: s
 def add(parent: Element, tag: str, text: str | None = None, /, **attributes: str | None) -> Element:
     """A child, in its parent's namespace unless `tag` has one. Attributes of None are left out."""
     name = tag if tag.startswith("{") else f"{{{etree.QName(parent).namespace}}}{tag}"
-    given = {key: _legal(value) for key, value in attributes.items() if value is not None}
+    given = {key: legal(value) for key, value in attributes.items() if value is not None}
     child = etree.SubElement(parent, name, given)
-    child.text = text and _legal(text)
+    child.text = text and legal(text)
     return child
 
 
@@ -79,7 +79,7 @@ def serialise(root: Element) -> bytes:
     return b'<?xml version="1.0" encoding="UTF-8"?>\n' + body
 
 
-def _legal(text: str) -> str:
+def legal(text: str) -> str:
     return _ILLEGAL.sub("\N{REPLACEMENT CHARACTER}", text)
 
 

@@ -6,7 +6,7 @@ import subprocess
 from datetime import datetime
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
@@ -69,6 +69,7 @@ def test_every_file_reads_back_as_the_plan(result, tmp_path, name, version):
 
 
 @settings(max_examples=25)
+@example([(0.0, 0.0, ""), (1.0, 0.0, "\0")])
 @given(
     st.lists(
         st.tuples(st.floats(-80, 80), st.floats(-180, 180), st.text(max_size=12)),
