@@ -54,8 +54,8 @@ class Cost(NamedTuple):
 def store_weather(folder: Path) -> None:
     rng = np.random.default_rng(0)
     storms = [
-        Storm(*rng.uniform((30, -26, 0, 5.5, 90), (46, -18, 500, 7.5, 130)), east_kn=4, life_h=24)
-        for _ in range(8)
+        Storm(*rng.uniform((30, -24, 0, 5.5, 110), (47, -11, 480, 7.5, 170)), east_kn=4, life_h=24)
+        for _ in range(14)
     ]
     weather = generate_storms(storms, (0, 62, -45, 10), START, days=30, step_deg=0.5)
     (run,) = open_forecast([write_netcdf(weather, folder / "generated.nc")]).runs
@@ -152,7 +152,8 @@ def measure(command: str, file: Path, engine: str) -> Cost:
 def describe(out: Path) -> str:
     plan = json.loads((out / "plan.json").read_text())
     ships = dict(Counter(ship["status"] for ship in plan["ships"]))
-    return f"{plan['fuel_t']:,.0f} t, baseline {plan['baseline']['fuel_t']:,.0f} t, ships {ships}"
+    plain = "{fuel_t:,.0f} t ({unsafe_passages} unsafe, {late_h:.0f} h late)"
+    return f"{plan['fuel_t']:,.0f} t, baseline {plain.format(**plan['baseline'])}, ships {ships}"
 
 
 def compare_fuel(folder: Path) -> str:
