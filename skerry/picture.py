@@ -29,7 +29,7 @@ Frame = tuple[float, float, float, float]  # west, east, south and north in the 
 
 
 def draw_map(result: Result, sea: Sea) -> bytes:
-    figure = Figure((11, 7.8), dpi=130, layout="constrained")
+    figure = Figure((11, 8.1), dpi=130, layout="constrained")
     axes = figure.add_subplot(facecolor="#eef3f6")
     x, y = _track(result.route)
     (own, _), *others = compared_routes(result).items()
@@ -67,6 +67,8 @@ def _title(result: Result) -> str:
     labels = [f"{ship['name'][:40]}{' (illustrative ship)' if ship.get('illustrative') else ''}"]
     if result.inputs["weather"]["generated"]:
         labels.append("GENERATED WEATHER, not a forecast")
+    if result.inputs["weather"]["sources"] == ["calm"]:
+        labels.append("In a calm: no weather was checked")
     return (
         f"{result.status.upper()}: {route.distance_nm:,.0f} nm, {route.duration_h:,.1f} h, "
         f"{route.fuel_t:,.1f} t, arriving {show_time(route.arrival)}\n{'. '.join(labels)}"
