@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from skerry.batches.planning import batch
     from skerry.batches.summary import Batch
     from skerry.demo_voyage import demo
+    from skerry.fleets.plan import FleetPlan
+    from skerry.fleets.planning import fleet
     from skerry.planning import route
     from skerry.prices import Prices
     from skerry.result import Result, Route, Waypoint
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Batch",
+    "FleetPlan",
     "InputError",
     "Prices",
     "Result",
@@ -35,6 +38,7 @@ __all__ = [
     "batch",
     "demo",
     "evaluate",
+    "fleet",
     "load_ship",
     "replan",
     "route",
@@ -43,6 +47,7 @@ __all__ = [
 # Names are imported when first used, so that `skerry --help` need not wait for Numba and Dask.
 _HOMES = {
     "Batch": "skerry.batches.summary",
+    "FleetPlan": "skerry.fleets.plan",
     "InputError": "keel.errors",
     "Prices": "skerry.prices",
     "Result": "skerry.result",
@@ -53,6 +58,7 @@ _HOMES = {
     "batch": "skerry.batches.planning",
     "demo": "skerry.demo_voyage",
     "evaluate": "skerry.review.evaluation",
+    "fleet": "skerry.fleets.planning",
     "load_ship": "navigation.ship_file",
     "replan": "skerry.review.replanning",
     "route": "skerry.planning",

@@ -65,7 +65,7 @@ def batch(
         listed, notes = read_voyages(file, os.fspath(voyages), forecast, search)
         for note in notes:
             log.warning("%s", note)
-        with _claimed(folder):
+        with claimed(folder):
             return BatchRun(listed, forecast, folder, reports, board).carry_out(engine, policy)
 
 
@@ -74,7 +74,7 @@ def _resolved(file: Location) -> str:
 
 
 @contextmanager
-def _claimed(folder: Location) -> Iterator[None]:
+def claimed(folder: Location) -> Iterator[None]:
     """Keep a second batch on this machine out of the folder. The claim dies with its process."""
     if not folder.is_remote:
         make_folder(Path(folder.url))
@@ -85,7 +85,7 @@ def _claimed(folder: Location) -> Iterator[None]:
         lock.acquire()
     except Timeout as error:
         raise InputError(
-            f"{folder}: another batch is writing here. Wait for it, stop it, or change --out."
+            f"{folder}: another run is writing here. Wait for it, stop it, or change --out."
         ) from error
     try:
         yield

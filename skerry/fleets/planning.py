@@ -18,7 +18,7 @@ from orchestration.metrics import LINGER_S, LOOPBACK, serve_metrics
 from orchestration.runner import Policy, Runner, open_runner
 from orchestration.scoreboard import Scoreboard
 from skerry.batches.live_view import watched
-from skerry.batches.planning import _claimed
+from skerry.batches.planning import claimed
 from skerry.fleets.brief import DEFAULT_SEA_MARGIN_PERCENT, Brief, Terms
 from skerry.fleets.fleet_file import read_fleet
 from skerry.fleets.journal import Journal, digest
@@ -98,7 +98,7 @@ def fleet(
             "reports": reports,
             "identity": digest([fleet_file, terms, forecast]),
         }
-        with _claimed(folder):
+        with claimed(folder):
             last = FleetPlan.read(folder / PLAN) if (folder / PLAN).entry() and not fresh else None
             if last and _still_answers(last, inputs["identity"], folder):
                 log.info("Nothing has changed since the last plan.")

@@ -235,7 +235,7 @@ def test_the_last_metrics_can_be_scraped_and_a_second_batch_is_kept_out(run, mon
     port, real, refusals = free_port(), row_work.record_result, []
 
     def intrude(*arguments):
-        with pytest.raises(skerry.InputError, match="another batch") as raised:
+        with pytest.raises(skerry.InputError, match="another run") as raised:
             run(voyage_list(1))
         refusals.append(raised.value)
         return real(*arguments)
