@@ -49,12 +49,16 @@ class FuelTable(Section):
             )
 
     def rate(self, speed_kn: Floats) -> Floats:
-        """Tonnes an hour. Below the table, as in a canal, the cube law continues it."""
+        """Tonnes an hour.
+
+        Below the table, as in a canal, the curve runs on. A cubic can go anywhere out there, so it
+        is held between the cube law and the slowest rate.
+        """
         slowest, points = self.speed_kn[0], (self.speed_kn, self.tonnes_per_hour)
         if self.curve == "lagrange":
             curve = BarycentricInterpolator(*points, rng=0)  # it shuffles, which moves last bits
         else:
             curve = PchipInterpolator(*points)
-        return np.asarray(
-            curve(np.maximum(speed_kn, slowest)) * np.minimum(speed_kn / slowest, 1) ** 3
-        )
+        rates, least = curve(speed_kn), self.tonnes_per_hour[0]
+        held = np.clip(rates, least * (speed_kn / slowest) ** 3, least)
+        return np.asarray(np.where(speed_kn < slowest, held, rates))

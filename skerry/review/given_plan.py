@@ -156,6 +156,6 @@ def _speed_notes(plan: Plan, ship: Ship, origins: set[str]) -> list[str]:
     if slow.any():
         notes.append(
             f"On {name_legs((np.flatnonzero(slow) + 1).tolist())} she is slower than her fuel "
-            f"table's {ship.slowest_kn:g} kn, and the fuel is estimated by the cube law."
+            f"table's {ship.slowest_kn:g} kn, and the fuel is extrapolated."
         )
     return notes

@@ -26,8 +26,10 @@ def test_lagrange_is_refused_where_it_oscillates():
         FuelTable(**table, curve="lagrange")
 
 
-def test_the_cube_law_continues_below_the_table():
-    assert FuelTable(**CUBE).rate(np.array(2.5)) == approx(0.125 / 8)
+def test_below_the_table_the_curve_is_held_between_the_cube_law_and_the_slowest_rate():
+    assert FuelTable(**CUBE).rate(np.array(2.5)) == approx(0.125)
+    line = FuelTable(speed_kn=[10, 20], tonnes_per_hour=[1, 3])
+    assert line.rate(np.array([9.0, 2.0])) == approx([0.8, 0.008])
 
 
 @given(

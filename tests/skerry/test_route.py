@@ -165,3 +165,9 @@ def test_the_paper_preset_is_not_late_where_the_shortest_way_is_on_time():
     search = skerry.Search("paper", generations=1)
     result = skerry.route(WEST, EAST, START, "calm", arrive_by="2020-01-03T16:00", search=search)
     assert result.status == "ok"
+
+
+def test_the_referee_agrees_on_a_short_voyage_through_a_canal(tmp_path):
+    result = skerry.route((12, -78), (6, -81), START, "calm", out=tmp_path)
+    assert result.route.passages == ("panama",)
+    assert_referee_agrees(tmp_path / "result.json")
