@@ -44,4 +44,7 @@ def test_any_curve_that_is_accepted_rises_through_its_table(steps, curve):
         assert curve == "lagrange" and "oscillates" in str(error)
         return
     assert table.rate(speeds) == approx(rates)
-    assert (np.diff(table.rate(np.linspace(0, speeds[-1], 300))) > 0).all()
+    assert (np.diff(table.rate(np.linspace(speeds[0], speeds[-1], 300))) > 0).all()
+    shares = np.linspace(0.01, 0.99, 50)
+    below = table.rate(shares * speeds[0]) / rates[0]
+    assert ((below > 0.999 * shares**3) & (below <= 1)).all()
