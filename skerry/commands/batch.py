@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 from typer import Argument, Exit, Option, Typer
 
 import skerry
+from skerry.commands.metrics_options import MetricsHost, MetricsLinger, MetricsPort
 from skerry.commands.options import NOT_MET, Engine, Seed, Weather, console
 
-_SEARCH, _METRICS = "Search", "Prometheus metrics"
+_SEARCH = "Search"
 
 
 def register(app: Typer) -> None:
@@ -41,16 +42,9 @@ def batch(
     population: Annotated[
         int | None, Option(help="Routes on each island.", rich_help_panel=_SEARCH)
     ] = None,
-    metrics_port: Annotated[
-        int | None, Option(metavar="N", help="Serve metrics here.", rich_help_panel=_METRICS)
-    ] = None,
-    metrics_host: Annotated[
-        str, Option(metavar="ADDRESS", help="Where to listen.", rich_help_panel=_METRICS)
-    ] = "127.0.0.1",
-    metrics_linger: Annotated[
-        float,
-        Option(metavar="SECONDS", help="Serve the last values so long.", rich_help_panel=_METRICS),
-    ] = 15,
+    metrics_port: MetricsPort = None,
+    metrics_host: MetricsHost = "127.0.0.1",
+    metrics_linger: MetricsLinger = 15,
 ) -> None:
     """Plan every voyage of a list. Run it again to do only what is missing or has changed."""
     from skerry.batches.planning import batch

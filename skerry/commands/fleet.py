@@ -7,9 +7,8 @@ from typer import Argument, Exit, Option, Typer
 
 from skerry.commands import price_options as price
 from skerry.commands import route_options as where
+from skerry.commands.metrics_options import MetricsHost, MetricsLinger, MetricsPort
 from skerry.commands.options import NOT_MET, Engine, Seed, Weather, console
-
-_METRICS = "Prometheus metrics"
 
 
 def register(app: Typer) -> None:
@@ -46,16 +45,9 @@ def fleet(
     under_keel: where.UnderKeel = None,
     ports: where.OwnPorts = None,
     polar: where.Polar = False,
-    metrics_port: Annotated[
-        int | None, Option(metavar="N", help="Serve metrics here.", rich_help_panel=_METRICS)
-    ] = None,
-    metrics_host: Annotated[
-        str, Option(metavar="ADDRESS", help="Where to listen.", rich_help_panel=_METRICS)
-    ] = "127.0.0.1",
-    metrics_linger: Annotated[
-        float,
-        Option(metavar="SECONDS", help="Serve the last values so long.", rich_help_panel=_METRICS),
-    ] = 15,
+    metrics_port: MetricsPort = None,
+    metrics_host: MetricsHost = "127.0.0.1",
+    metrics_linger: MetricsLinger = 15,
 ) -> None:
     """Plan every ship's rotation together. Run it again each night to carry the plan forward."""
     from skerry.batches.summary import printable
