@@ -1,11 +1,10 @@
 """What a fleet plan costs beside a plain batch of its passages, and how that grows with the fleet.
 
-    python benchmarks/fleet.py [--ships 50] [--engine ray] [--cargoes 0]
+    python benchmarks/fleet.py [--ships 50] [--engine ray]
 
 It plans a tenth of the ships, then all of them, then a batch of the same passages with the times
-that suit calm water. Each ship has six calls. `--cargoes` adds a run in which three ships share so
-many cargoes. Every figure includes the start. The weather is generated and the ships are
-illustrative. Seconds need an idle machine; CPU seconds less so.
+that suit calm water. Each ship has six calls. Every figure includes the start. The weather is
+generated and the ships are illustrative. Seconds need an idle machine; CPU seconds less so.
 """
 
 import argparse
@@ -51,13 +50,13 @@ class Cost(NamedTuple):
         return f"{self.seconds:7.1f} s {self.cpu_s:7.1f} CPU s {self.peak_gb:5.2f} GB"
 
 
-def store_weather(folder: Path) -> None:
+def store_weather(
+    folder: Path, box: tuple[float, ...] = (0, 62, -45, 10), days: int = 30, storms: int = 14
+) -> None:
     rng = np.random.default_rng(0)
-    storms = [
-        Storm(*rng.uniform((30, -24, 0, 5.5, 110), (47, -11, 480, 7.5, 170)), east_kn=4, life_h=24)
-        for _ in range(14)
-    ]
-    weather = generate_storms(storms, (0, 62, -45, 10), START, days=30, step_deg=0.5)
+    low, high = (30, box[2] + 21, 0, 5.5, 110), (47, -11, 16 * days, 7.5, 170)
+    made = [Storm(*rng.uniform(low, high), east_kn=4, life_h=24) for _ in range(storms)]
+    weather = generate_storms(made, box, START, days=days, step_deg=0.5)
     (run,) = open_forecast([write_netcdf(weather, folder / "generated.nc")]).runs
     ingest(run, Store(locate(folder / "weather")))
 
@@ -102,32 +101,14 @@ def write_batch(file: Path, ships: list[list[tuple[str, datetime]]]) -> None:
                 rows.writerow((f"ship{number}-{index}", origin, port, depart, "fuel", due))
 
 
-def write_tramps(file: Path, cargoes: int) -> None:
-    rng = np.random.default_rng(2)
-    tables = [
-        f'[[ships]]\nid = "tramp{i}"\nstart = "{port}"\navailable = {START.isoformat()}'
-        for i, port in enumerate(PORTS[1:7:2])
-    ]
-    for number in range(cargoes):
-        load, discharge = rng.choice(PORTS[:8], 2, replace=False)
-        first = START + timedelta(days=2 + 2 * number)
-        opens, closes, due = ((first + timedelta(days=d)).isoformat() for d in (0, 4, 11))
-        tables.append(
-            f"[[cargoes]]\nid = {number}\ntonnes = {rng.integers(5000, 12000)}\n"
-            f'load = {{ port = "{load}", earliest = {opens}, latest = {closes}, stay_h = 12 }}\n'
-            f'discharge = {{ port = "{discharge}", latest = {due}, stay_h = 12 }}'
-        )
-    file.write_text("\n".join(tables))
-
-
-def measure(command: str, file: Path, engine: str) -> Cost:
+def measure(command: str, file: Path, engine: str, *more: str) -> Cost:
     """Memory is the proportional set size of all its processes, sampled every two seconds."""
     words = [command, file, "--weather", file.parent / "weather", "--out", file.with_suffix("")]
     before, began = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     others_s: dict[int, float] = {}
     peak = 0
     with file.with_suffix(".log").open("w+") as log:
-        asked = [sys.executable, "-m", "skerry", *words, "--engine", engine]
+        asked = [sys.executable, "-m", "skerry", *words, "--engine", engine, *more]
         run = psutil.Popen(asked, stdout=log, stderr=log)
         while True:
             used = 0
@@ -175,7 +156,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ships", type=int, default=50)
     parser.add_argument("--engine", default="ray")
-    parser.add_argument("--cargoes", type=int, default=0)
     asked = parser.parse_args()
     count, few = asked.ships, max(asked.ships // 10, 1)
     with tempfile.TemporaryDirectory() as name:
@@ -193,11 +173,6 @@ def main() -> None:
             seconds, cpu, _ = np.divide(costs["whole"], costs[run])
             print(f"The fleet of {count} over {words}: {seconds:.1f} in time, {cpu:.1f} in CPU.")
         print(compare_fuel(folder), flush=True)
-        if asked.cargoes:
-            write_tramps(folder / "tramps.toml", asked.cargoes)
-            cost = measure("fleet", folder / "tramps.toml", asked.engine)
-            solver = json.loads((folder / "tramps/plan.json").read_text())["solver"]
-            print(f"{asked.cargoes} cargoes  {cost}  {describe(folder / 'tramps')}, {solver}")
 
 
 if __name__ == "__main__":

@@ -174,7 +174,7 @@ def _run_screened(
     rng: Generator,
 ) -> tuple[Population, Floats, Tally]:
     """An epoch's generations. A screen holds only near its own route, so it is chosen often."""
-    strategy, genes = problem.search.strategy(island.index), island.genes
+    strategy, genes = problem.strategy(island.index), island.genes
     (first, last), total = span, Tally(0, 0, 0, island.urgency)
     while True:
         screen = choose_screen(problem, island.corridor, genes[0], island.per_exposure / HARD)

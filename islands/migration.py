@@ -20,6 +20,10 @@ class Migration:
     improved: bool = False  # whether the source's best beat the target's
 
 
+def neighbours(island: int, count: int) -> list[int]:
+    return [i for i in (island - 1, island + 1) if 0 <= i < count]
+
+
 def migrate(islands: Sequence[Island], problem: Problem) -> list[list[Migrants]]:
     """Each island's arrivals. Elites go to both neighbours, or in the paper to one at random."""
     search, count = problem.search, len(islands)
@@ -31,10 +35,10 @@ def migrate(islands: Sequence[Island], problem: Problem) -> list[list[Migrants]]
     for island in islands:
         if island.champion is None:
             continue
-        neighbours = [i for i in (island.index - 1, island.index + 1) if 0 <= i < count]
+        targets = neighbours(island.index, count)
         if search.preset == "paper":
-            neighbours = [neighbours[rng.integers(len(neighbours))]]
-        for target in neighbours:
+            targets = [targets[rng.integers(len(targets))]]
+        for target in targets:
             group = Migrants(island.index, island.corridor, island.genes[:elite], island.champion)
             arrivals[target].append(group)
     return arrivals

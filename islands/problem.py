@@ -12,7 +12,7 @@ from islands.genome import Space, genome_space
 from islands.goal import Goal, Rank
 from islands.objective import Weights
 from islands.safety_margin import CLOSER, watched
-from islands.strategy import Search
+from islands.strategy import Search, Strategy
 from keel.arrays import Floats
 from navigation.chart.waters import Chart
 from navigation.chart.zones import Zone
@@ -47,6 +47,9 @@ class Problem:
     def __getstate__(self) -> dict[str, object]:
         """Leave out cached arrays: Ray would make them read-only, and kernels compile anew."""
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    def strategy(self, island: int) -> Strategy:
+        return self.search.strategy(island)
 
     @property
     def speed_range_kn(self) -> tuple[float, float]:

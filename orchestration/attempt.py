@@ -9,9 +9,9 @@ from typing import Any
 
 from islands.problem import Problem
 from orchestration.checkpoint import Checkpoint, MisfitError
-from orchestration.engine import Engine, Epoch
+from orchestration.engine import Engine, Epoch, Evolve, Isle, P
 from orchestration.faults import Fault, fault_of
-from orchestration.jobs import Job
+from orchestration.jobs import Job, Resumable, T
 from orchestration.orchestrator import Archipelago, Barrier, Observer
 from orchestration.voyage import Outcome, Voyage, plan_voyage
 from weather.forecast import Forecast
@@ -71,7 +71,7 @@ class Attempt(Observer):
         named = current_job.set(self._order.job.name)
         try:
             self._resume = self._read_checkpoint()
-            value = self._order.job.work(self._plan)
+            value = self._order.job.work(self)
             return replace(self.news(), ended=True, value=value, checkpoint=None)
         except Exception as error:
             log.debug("the attempt failed", exc_info=True)
@@ -96,7 +96,7 @@ class Attempt(Observer):
             raise _CancelledError
         self._news = replace(self._news, steps=self._news.steps + 1)
 
-    def barrier(self, state: Archipelago) -> None:
+    def barrier(self, state: Archipelago[Any]) -> None:
         self.stage("search")
         now, counts = state.history[-1], self._counts
         counts["evaluations"] += now.evaluations - self._evaluations
@@ -111,20 +111,29 @@ class Attempt(Observer):
             self._unsent = [Checkpoint(order.job.identity, self._search, state).to_bytes()]
             self._saved_at = time.monotonic()
 
-    def _plan(self, voyage: Voyage, forecast: Forecast) -> Outcome:
+    def __call__(self, voyage: Voyage, forecast: Forecast) -> Outcome:
+        def run(engine: Engine, observer: Observer, state: Archipelago[Any] | None) -> Outcome:
+            if state and len(state.islands) != voyage.search.islands:
+                raise MisfitError("it is of another search")
+            engine = _Fitting(engine, state) if state else engine
+            return plan_voyage(voyage, forecast, engine, observer, state)
+
+        return self.search(run)
+
+    def search(self, run: Resumable[T]) -> T:
         self._search += 1
         if self._resume and self._resume.search == self._search:
             state = self._resume.state
             try:
-                if len(state.islands) != voyage.search.islands or not state.history:
+                if not state.history:
                     raise MisfitError("it is of another search")
                 self._evaluations = state.history[-1].evaluations
                 log.info("resuming after epoch %d", len(state.history))
-                return plan_voyage(voyage, forecast, _Fitting(self._engine, state), self, state)
+                return run(self._engine, self, state)
             except MisfitError as error:
                 log.warning("discarding its checkpoint: %s", error)
         self._evaluations = 0
-        return plan_voyage(voyage, forecast, self._engine, self)
+        return run(self._engine, self, None)
 
     def _read_checkpoint(self) -> Checkpoint | None:
         if self._order.checkpoint is None or self._order.job.identity is None:
@@ -149,10 +158,11 @@ class _Fitting:
     def __init__(self, engine: Engine, state: Archipelago) -> None:
         self._engine, self._state = engine, state
 
-    def load(self, problem: Problem) -> Epoch:
+    def load(self, problem: P, evolve: Evolve[Isle, P]) -> Epoch[Isle]:
+        assert isinstance(problem, Problem)
         lengths = dict(enumerate(len(space.lower) for space in problem.spaces))
         held = [(island.corridor, island.genes) for island in self._state.islands]
         held += [(champion.corridor, champion.genes) for champion in self._state.champions]
         if any(genes.size and genes.shape[-1] != lengths.get(at) for at, genes in held):
             raise MisfitError("its routes do not fit the corridor")
-        return self._engine.load(problem)
+        return self._engine.load(problem, evolve)

@@ -13,6 +13,8 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import ConfigDict, TypeAdapter, with_config
 
+from islands.island import Island
+from islands.rotations.state import FleetIsland
 from orchestration.orchestrator import Archipelago
 
 MAX_BYTES = 200_000_000
@@ -27,7 +29,7 @@ class MisfitError(ValueError):
 class Checkpoint:
     identity: str
     search: int  # which of its job's searches, counted from 0
-    state: Archipelago
+    state: Archipelago[Island | FleetIsland]
     format: Literal[2] = 2
 
     def to_bytes(self) -> bytes:

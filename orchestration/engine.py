@@ -3,17 +3,25 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
-from islands.island import Island, Migrants, evolve
-from islands.problem import Problem
 
-#: Takes all the islands of one problem, each with its arrivals, through one epoch.
-Epoch = Callable[[Sequence[Island], Sequence[Sequence[Migrants]]], list[Island]]
+class Searched(Protocol):
+    """A voyage's `Problem` or a fleet's `Tender`."""
+
+    def strategy(self, island: int) -> object: ...
+
+
+P = TypeVar("P", bound=Searched)
+Isle = TypeVar("Isle")
+#: Takes one island of a problem, with its arrivals, through one epoch.
+Evolve = Callable[[Isle, Sequence[Any], P], Isle]
+#: And this takes them all.
+Epoch = Callable[[Sequence[Isle], Sequence[Sequence[Any]]], list[Isle]]
 
 
 class Engine(Protocol):
-    def load(self, problem: Problem) -> Epoch:
+    def load(self, problem: P, evolve: Evolve[Isle, P]) -> Epoch[Isle]:
         """Hand the problem over once, however many epochs follow."""
 
 
@@ -27,10 +35,8 @@ class LocalEngine:
     def __init__(self, pool: ThreadPoolExecutor | None = None) -> None:
         self._map = pool.map if pool else map
 
-    def load(self, problem: Problem) -> Epoch:
-        def epoch(
-            islands: Sequence[Island], arrivals: Sequence[Sequence[Migrants]]
-        ) -> list[Island]:
+    def load(self, problem: P, evolve: Evolve[Isle, P]) -> Epoch[Isle]:
+        def epoch(islands: Sequence[Isle], arrivals: Sequence[Sequence[Any]]) -> list[Isle]:
             return list(self._map(evolve, islands, arrivals, [problem] * len(islands)))
 
         return epoch

@@ -2,16 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
+from orchestration.engine import Engine
 from orchestration.faults import Fault
+from orchestration.orchestrator import Archipelago, Observer
 from orchestration.voyage import Outcome, Voyage
 from weather.forecast import Forecast
 
 T = TypeVar("T")
 
-#: `plan_voyage` with the runner's engine, metrics and checkpoints already attached.
-Planner = Callable[[Voyage, Forecast], Outcome]
+#: A search by islands, from any state that it has been seen in. `MisfitError` refuses the state.
+Resumable = Callable[[Engine, Observer, Archipelago[Any] | None], T]
+
+
+class Planner(Protocol):
+    """Searches with the runner's engine, metrics and checkpoints already attached."""
+
+    def __call__(self, voyage: Voyage, forecast: Forecast) -> Outcome: ...
+
+    def search(self, run: Resumable[T]) -> T: ...
 
 
 @dataclass(frozen=True)

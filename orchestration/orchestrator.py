@@ -2,21 +2,26 @@
 
 import logging
 import time
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Literal
+
+from typing_extensions import TypeVar
 
 from islands.goal import Rank
-from islands.island import Island, Report, found_island
+from islands.island import Island, Migrants, Report, evolve, found_island
 from islands.migration import Migration, migrate
 from islands.problem import Problem
 from islands.reshaping import Reshaping
+from islands.rotations.state import FleetIsland
 from islands.verification import Champion
-from orchestration.engine import Engine
+from orchestration.engine import Engine, Epoch
 from orchestration.interrupts import interruptible
 
 log = logging.getLogger("skerry.search")
 
 Stop = Literal["converged", "generations", "time_limit", "interrupted"]
+Isle = TypeVar("Isle", bound=Island | FleetIsland, default=Island, covariant=True)
 
 #: Epochs without gain that end a search: if explorers have found its best thrice, twice, or less
 #: often or with a rival close behind.
@@ -41,15 +46,15 @@ class Barrier:
 
 
 @dataclass(frozen=True, eq=False)
-class Archipelago:
+class Archipelago(Generic[Isle]):
     """The whole state of a search, which is all that a checkpoint needs."""
 
-    islands: tuple[Island, ...]
+    islands: tuple[Isle, ...]
     history: tuple[Barrier, ...] = ()
     reshapings: tuple[Reshaping, ...] = ()
 
     @property
-    def champions(self) -> list[Champion]:
+    def champions(self: "Archipelago") -> list[Champion]:
         """Best first."""
         return sorted((i.champion for i in self.islands if i.champion), key=lambda c: c.rank)
 
@@ -60,7 +65,7 @@ class Observer:
     def stage(self, name: str) -> None:
         """A new part of the work has begun: chart, weather, search or finish."""
 
-    def barrier(self, state: Archipelago) -> None:
+    def barrier(self, state: Archipelago[Any]) -> None:
         """An epoch has ended."""
 
 
@@ -72,41 +77,49 @@ def orchestrate(
     problem: Problem, engine: Engine, observer: Observer, state: Archipelago
 ) -> tuple[Archipelago, Stop]:
     """Search on from `state` until there is a reason to stop."""
-    epoch = engine.load(problem)
-    began = time.perf_counter() - (state.history[-1].seconds if state.history else 0)
+    epoch = engine.load(problem, evolve)
     try:
         while not (stop := _reason_to_stop(problem, state)):
-            arrivals = migrate(state.islands, problem)
-            with interruptible():
-                islands = epoch(state.islands, arrivals)
-            reports = tuple(island.report for island in islands if island.report)
-            migrations = tuple(
-                Migration(
-                    len(state.history),
-                    group.source,
-                    target,
-                    len(group.genes),
-                    group.source in reports[target].improved_by,
-                )
-                for target, groups in enumerate(arrivals)
-                for group in groups
-            )
-            best = Archipelago(tuple(islands)).champions[0].rank
-            seconds = time.perf_counter() - began
             generation = sum(map(problem.search.generations_in, range(len(state.history) + 1)))
-            barrier = Barrier(generation, seconds, best, reports, migrations)
-            state = Archipelago(tuple(islands), (*state.history, barrier), state.reshapings)
-            for move in migrations:
-                log.debug(
-                    "epoch %d: %d routes from island %d to %d",
-                    *(move.epoch, move.routes, move.source, move.target),
-                )
+            state = next_barrier(state, migrate(state.islands, problem), epoch, generation)
             observer.barrier(state)
     except KeyboardInterrupt:
         if not state.history:
             raise
         stop = "interrupted"
     return state, stop
+
+
+def next_barrier(
+    state: Archipelago[Isle],
+    arrivals: Sequence[Sequence[Migrants | FleetIsland]],
+    epoch: Epoch[Isle],
+    generation: int,
+) -> Archipelago[Isle]:
+    """The state after one more epoch."""
+    began = time.perf_counter() - (state.history[-1].seconds if state.history else 0)
+    with interruptible():
+        islands = epoch(state.islands, arrivals)
+    reports = tuple(island.report for island in islands if island.report)
+    migrations = tuple(
+        Migration(
+            len(state.history),
+            group.source,
+            target,
+            len(group.genes),
+            group.source in reports[target].improved_by,
+        )
+        for target, groups in enumerate(arrivals)
+        for group in groups
+    )
+    for move in migrations:
+        log.debug(
+            "epoch %d: %d routes from island %d to %d",
+            *(move.epoch, move.routes, move.source, move.target),
+        )
+    best = min(island.champion.rank for island in islands if island.champion)
+    barrier = Barrier(generation, time.perf_counter() - began, best, reports, migrations)
+    return replace(state, islands=tuple(islands), history=(*state.history, barrier))
 
 
 def _reason_to_stop(problem: Problem, state: Archipelago) -> Stop | None:

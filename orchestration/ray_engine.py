@@ -4,9 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from islands.island import Island, Migrants, evolve
-from islands.problem import Problem
-from orchestration.engine import Epoch
+from orchestration.engine import Epoch, Evolve, Isle, P, Searched
 from orchestration.ray_runtime import ray_session
 
 
@@ -14,16 +12,17 @@ class IslandActor:
     """A thin shell round `evolve`. It keeps nothing that a restart could lose."""
 
     def __init__(self) -> None:
-        self._held: tuple[Any, Problem] | None = None
+        self._held: tuple[Any, tuple[Searched, Evolve[Any, Any]]] | None = None
 
-    def evolve(self, island: Island, migrants: Sequence[Migrants], boxed: list[Any]) -> Island:
-        """`boxed` holds the problem's reference, which is fetched only when it is new."""
+    def evolve(self, island: Any, migrants: Sequence[Any], boxed: list[Any]) -> Any:
+        """`boxed` refers to the problem and its `evolve`, which are fetched only when new."""
         import ray
 
         if self._held is None or self._held[0] != boxed[0]:
             self._held = boxed[0], ray.get(boxed[0])
-        self.strategy = self._held[1].search.strategy(island.index)  # shown to a debugger
-        return evolve(island, migrants, self._held[1])
+        problem, evolve = self._held[1]
+        self.strategy = problem.strategy(island.index)  # shown to a debugger
+        return evolve(island, migrants, problem)
 
 
 class RayEngine:
@@ -40,14 +39,12 @@ class RayEngine:
         )
         self.actors: list[Any] = [actor.remote() for _ in range(islands)]
 
-    def load(self, problem: Problem) -> Epoch:
+    def load(self, problem: P, evolve: Evolve[Isle, P]) -> Epoch[Isle]:
         import ray
 
-        boxed = [ray.put(problem)]
+        boxed = [ray.put((problem, evolve))]
 
-        def epoch(
-            islands: Sequence[Island], arrivals: Sequence[Sequence[Migrants]]
-        ) -> list[Island]:
+        def epoch(islands: Sequence[Isle], arrivals: Sequence[Sequence[Any]]) -> list[Isle]:
             work = zip(self.actors, islands, arrivals, strict=True)
             return list(ray.get([a.evolve.remote(island, m, boxed) for a, island, m in work]))
 

@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-from islands.island import Island, Migrants, evolve
-from islands.problem import Problem
 from navigation.chart.shoreline import land
 from orchestration.attempt import Attempt, AttemptStatus
-from orchestration.engine import Epoch
+from orchestration.engine import Epoch, Evolve, Isle, P
 from orchestration.faults import fault_of
 from orchestration.ray_engine import IslandActor
 
@@ -85,18 +83,16 @@ class VoyageActor(IslandActor):
         told, self._losses_told = self._losses_told, len(self._lost)
         return WorkerReply(news, self._lines.take(), told < self._losses_told)
 
-    def load(self, problem: Problem) -> Epoch:
+    def load(self, problem: P, evolve: Evolve[Isle, P]) -> Epoch[Isle]:
         import ray
 
         boxed: list[Any] = []
 
-        def epoch(
-            islands: Sequence[Island], arrivals: Sequence[Sequence[Migrants]]
-        ) -> list[Island]:
+        def epoch(islands: Sequence[Isle], arrivals: Sequence[Sequence[Any]]) -> list[Isle]:
             ticket, lent = self._lent
             actors = [None, *(h for h in lent if ticket == self._ticket and h not in self._lost)]
             if len(actors) > 1 and not boxed:
-                boxed.append(ray.put(problem))
+                boxed.append(ray.put((problem, evolve)))
             away = {}
             for i, island in enumerate(islands):
                 if helper := actors[i % len(actors)]:

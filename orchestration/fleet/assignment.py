@@ -1,219 +1,149 @@
-"""Who makes which call and in what order, as a mixed-integer programme.
-
-It is pickup and delivery with time windows and a choice of speed. Time and tonnes flow along the
-chosen trips, which bounds cost more tightly than big-M links would. Berths enter only where a
-solution crowds them: of any calls that are one too many for a port, two must follow each other.
-"""
+"""Who makes which call and in what order: the job that runs the islands, and its answer."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import pairwise, permutations
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
-from orchestration.fleet.berths import Berths
-from orchestration.fleet.curves import LATE_PER_H, SHIFT_H, Curves
-from orchestration.fleet.cuts import Arc, Cuts
-from orchestration.fleet.insertion import completed, improved, quickest
-from orchestration.fleet.model import Call, Fleet, Rotations, Vessel
-from orchestration.fleet.programme import Programme, Terms
+import numpy as np
 
-#: The nodes that one solve may open, times the trips that it chooses among.
-_EFFORT, _FEWEST_NODES = 60_000, 1
-_BERTH_ROUNDS = 10
-_TOLERANCE_H = 1e-3
+from islands.rotations.costing import sail_each, totals
+from islands.rotations.exact import concluded
+from islands.rotations.insertion import best_insertion, board_of, completed
+from islands.rotations.island import EPOCHS, Tender, evolve, found_islands, migrate
+from islands.rotations.market import TASK, Market, Rotation, as_rows, from_rows
+from islands.rotations.state import FleetIsland
+from orchestration.checkpoint import MisfitError
+from orchestration.engine import Engine
+from orchestration.orchestrator import Archipelago, Observer, next_barrier
+
+#: What moving a task to another ship must save, as a share of what a task costs: so much for each
+#: task that there is, up to the second figure.
+_WORTH_A_MOVE = 0.005, 0.05
+
+
+def usual_steps(tasks: int) -> int:
+    return min(170 * tasks**2, 200_000 + 2_000 * tasks)
+
+
+class Standing(NamedTuple):
+    """A plan as the search sees it."""
+
+    cost: float  # of the ships
+    spot: float  # and of the tasks left
+    left: int
+    unsafe: int
+    late_h: float
+
+
+class Refusal(NamedTuple):
+    """Why a task is left."""
+
+    ship: int | None  # who would do it for least; None if none could, on time and safely
+    cost: float  # what it would add for her
+    alone: bool  # whether any could if she had no other tasks
 
 
 @dataclass(frozen=True)
-class Assignment:
-    rotations: Rotations
-    starts_h: dict[Call, float]  # of each stay, which timing will refine
-    objective: float
-    bound: float
+class Answer:
+    rotations: Sequence[Rotation]
+    starts_h: dict[int, float]  # of the stays, where berths are limited
+    total: float  # with the faults at their price
+    bound: float  # 0 if none is known
+    greedy: Standing
+    found: Standing
+    history: tuple[float, ...]  # the best cost after each epoch
+    steps: int
+    refusals: dict[int, Refusal]  # by task
 
 
-def assign(fleet: Fleet, curves: Curves, kept: Rotations | None = None) -> Assignment:
-    """The least cost with the fewest hours late. The search starts from `kept`."""
-    rotations = improved(fleet, curves, completed(fleet, curves, kept or {}))
-    crowds: dict[tuple[Call, ...], None] = {}
-    for _ in range(_BERTH_ROUNDS):
-        found = _Model(fleet, curves, rotations, list(crowds)).solve()
-        berths, rotations = Berths(fleet.berths), found.rotations
-        for call, start_h in found.starts_h.items():
-            berths.hold(call, start_h)
-        if not (more := dict.fromkeys(berths.crowds(_TOLERANCE_H))):
-            break
-        crowds |= more
-    return found
+@dataclass(frozen=True, eq=False)
+class Assigning:
+    """With no steps it only inserts the tasks that `kept` lacks."""
 
+    market: Market
+    kept: tuple[Rotation, ...]
+    steps: int
+    anchored: bool = False  # whether a task must gain something to leave its ship in `kept`
+    islands: int = 6
+    seed: int = 0
 
-def groups(fleet: Fleet) -> Iterator[Fleet]:
-    """The parts of a fleet that share no cargo and no limited port, and leave a choice."""
-    limited = Berths(fleet.berths).limits
-    parts: list[tuple[set[object], list[Vessel]]] = []
-    for vessel in fleet.vessels:
-        ties: set[object] = {call.place for call in fleet.open_to(vessel) if limited(call)}
-        ties.update(fleet.offered(vessel))
-        joined = [part for part in parts if part[0] & ties]
-        parts = [part for part in parts if part not in joined]
-        vessels = [other for _, others in joined for other in others]
-        parts.append((ties.union(*(part[0] for part in joined)), [*vessels, vessel]))
-    for ties, vessels in parts:
-        cargoes = tuple(cargo for cargo in fleet.cargoes if cargo in ties)
-        if cargoes or vessels[1:] or (vessels[0].free_order and vessels[0].calls):
-            yield Fleet(tuple(vessels), cargoes, fleet.berths)
-
-
-class _Model:
-    """Times count from the first vessel's start, and costs are in hours at full speed."""
-
-    def __init__(
-        self, fleet: Fleet, curves: Curves, start: Rotations, crowds: Sequence[tuple[Call, ...]]
-    ) -> None:
-        self._fleet, self._curves, self._start = fleet, curves, start
-        self._start_h = quickest(fleet, curves, start)
-        self._zero_h = min(vessel.available_h for vessel in fleet.vessels)
-        self._unit = max(vessel.fastest_per_h + vessel.hire_per_h for vessel in fleet.vessels)
-        self._programme, self._chosen = Programme(), dict[int, bool]()
-        self._spans = self._bounds()
-        self._begins = {
-            call: self._programme.variable(*self._spans[call]) for call in self._start_h
-        }
-        self._arcs = [arc for vessel in fleet.vessels for arc in self._arcs_of(vessel)]
-        self._link()
-        self._order()
-        self._part(crowds)
-
-    def solve(self) -> Assignment:
-        nodes = max(_EFFORT // len(self._arcs), _FEWEST_NODES)
-        cuts = Cuts(self._fleet, self._arcs)
-        if (found := self._programme.solve(self._chosen, nodes, cuts)) is None:
-            return Assignment(self._start, self._start_h, 1.0, 0.0)
-        onward = {a.origin: a.destination for a in self._arcs if found.values[a.used] > 0.5}
-        rotations: Rotations = {}
-        for vessel in self._fleet.vessels:
-            calls, here = [], vessel.start
-            while there := onward.pop(here):
-                calls.append(here := there)
-            rotations[vessel] = tuple(calls)
-        starts_h = {c: self._zero_h + float(found.values[v]) for c, v in self._begins.items()}
-        if sum(map(len, rotations.values())) < len(starts_h):  # a loop within HiGHS's tolerance
-            return Assignment(self._start, self._start_h, 1.0, 0.0)
-        return Assignment(rotations, starts_h, *(self._unit * value for value in found[1:]))
-
-    def _bounds(self) -> dict[Call, tuple[float, float]]:
-        """When each stay can begin. No call of a better plan is later than the start's in all."""
-        calls, vessels = self._start_h, self._fleet.vessels
-        late_h = sum(max(start_h - call.latest_h, 0) for call, start_h in calls.items())
-        longest_h: dict[Call, float] = defaultdict(float)
-        shortest_h: dict[Call, float] = defaultdict(lambda: math.inf)
-        for trip in (trip for vessel in vessels for trip in self._fleet.trips(vessel)):
-            hours, call = self._curves[trip].hours, trip.destination
-            longest_h[call] = max(longest_h[call], float(hours[-1]))
-            ready_h = max(trip.vessel.available_h, trip.origin.earliest_h) + trip.origin.stay_h
-            shortest_h[call] = min(shortest_h[call], ready_h + float(hours[0]))
-        horizon_h = max(calls.values()) + max(
-            sum(longest_h[call] + call.stay_h for call in self._fleet.open_to(vessel))
-            for vessel in vessels
+    def __call__(
+        self, engine: Engine, observer: Observer, state: Archipelago[Any] | None = None
+    ) -> Answer:
+        """Given a `state` that the observer saw, it goes on from there to the same answer."""
+        plain = self.market.read_only()
+        start = completed(plain, self.kept)
+        tender = Tender(plain, tuple(start), self.steps, self.islands, self.seed)
+        searches = bool(self.steps and len(plain.tasks))
+        charge = 0.0
+        if self.anchored and searches:
+            charge = tender.scale * min(_WORTH_A_MOVE[0] * len(plain.tasks), _WORTH_A_MOVE[1])
+            tender = replace(tender, market=self._charged(plain, charge))
+        state = _fitting(state, tender) if state else Archipelago(found_islands(tender))
+        epoch = engine.load(tender, evolve)
+        while searches and len(state.history) < EPOCHS:
+            done = math.ceil(self.steps * (len(state.history) + 1) / EPOCHS)
+            state = next_barrier(state, migrate(state.islands), epoch, done)
+            observer.barrier(state)
+        best = min((island.champion for island in state.islands), key=lambda plan: plan.rank)
+        found = concluded(tender.market, from_rows(best.rows), prove=searches)
+        return Answer(
+            *found[:3],
+            max(found.bound - charge * (len(plain.tasks) - len(plain.left(self.kept))), 0.0),
+            _standing(plain, start),
+            _standing(plain, found.rotations),
+            tuple(barrier.best.cost for barrier in state.history),
+            state.history[-1].evaluations if state.history else 0,
+            _refusals(plain, found.rotations),
         )
-        horizon_h += max(max(v.available_h for v in vessels) - max(calls.values()), 0)
-        spans = {v.start: (v.available_h, v.available_h) for v in vessels}
-        for call in calls:
-            last_h = min(call.latest_h + late_h + _TOLERANCE_H, horizon_h)
-            spans[call] = max(call.earliest_h, shortest_h[call]), last_h
-        return {call: (a - self._zero_h, b - self._zero_h) for call, (a, b) in spans.items()}
 
-    def _arcs_of(self, vessel: Vessel) -> Iterator[Arc]:
-        programme, laden = self._programme, bool(self._fleet.offered(vessel))
-        taken = set(pairwise((vessel.start, *self._start[vessel], None)))
-        for trip in self._fleet.trips(vessel):
-            _, a, b = trip
-            curve, first_h = self._curves[trip], self._spans[a][0] + a.stay_h
-            room_t = vessel.capacity_t + min(a.tonnes, -b.tonnes, 0)
-            need_t = max(a.tonnes, -b.tonnes, 0)
-            if first_h + curve.hours[0] > self._spans[b][1] or need_t > room_t + 1e-6:
-                continue
-            used, leaves = self._leaving(a, 0.0, (a, b) in taken)
-            shares = [programme.variable(cost=cost / self._unit) for cost in curve.cost]
-            hours = list(zip(shares, curve.hours.tolist(), strict=True))
-            programme.require([(used, -1), *((share, 1) for share in shares)], 0, 0)
-            programme.require([(leaves, 1), *hours, (used, -self._spans[b][1])], high=0)
-            carries = programme.variable() if laden else None
-            if carries is not None:
-                programme.require([(carries, 1), (used, -room_t / vessel.capacity_t)], high=0)
-            yield Arc(vessel, a, b, used, leaves, hours, carries)
-        hire = vessel.hire_per_h / self._unit
-        for call in (vessel.start, *self._fleet.open_to(vessel)):
-            if call.tonnes <= 0:
-                used, leaves = self._leaving(call, hire, (call, None) in taken, vessel)
-                yield Arc(vessel, call, None, used, leaves, [], None)
+    def _charged(self, m: Market, charge: float) -> Market:
+        taking, spot = m.taking.copy(), m.spot.copy()
+        for ship, calls in enumerate(self.kept):
+            hers = list(m.tasks_of(calls))
+            taking[hers] += charge * (np.arange(len(m.ships)) != ship)
+            spot[hers] += charge
+        return m._replace(taking=taking, spot=spot).read_only()
 
-    def _leaving(
-        self, call: Call, hire: float, taken: bool, vessel: Vessel | None = None
-    ) -> tuple[int, int]:
-        unhired_h = vessel.available_h - self._zero_h if vessel else 0.0
-        used = self._programme.choice(-hire * unhired_h)
-        leaves = self._programme.variable(cost=hire)
-        first_h, last_h = (h + call.stay_h for h in self._spans[call])
-        self._programme.require([(leaves, 1), (used, -first_h)], low=0)
-        self._programme.require([(leaves, 1), (used, -last_h)], high=0)
-        self._chosen[used] = taken
-        return used, leaves
 
-    def _link(self) -> None:
-        """Each call is made once. A vessel leaves where she came to, later and with its tonnes."""
-        require = self._programme.require
-        into: dict[Call | None, list[Arc]] = defaultdict(list)
-        out: dict[Call, list[Arc]] = defaultdict(list)
-        for arc in self._arcs:
-            into[arc.destination].append(arc)
-            out[arc.origin].append(arc)
-        for call, begins in self._begins.items():
-            require(((arc.used, 1) for arc in into[call]), 1, 1)
-            sailed = [term for arc in into[call] for term in ((arc.leaves, 1), *arc.hours)]
-            require([*sailed, (begins, -1)], high=0)
-            require([*((a.leaves, 1) for a in out[call]), (begins, -1)], call.stay_h, call.stay_h)
-            if call.latest_h - self._zero_h < self._spans[call][1]:
-                late = self._programme.variable(cost=LATE_PER_H)
-                require([(begins, 1), (late, -1)], high=call.latest_h - self._zero_h)
-        for vessel in self._fleet.vessels:
+def _fitting(state: Archipelago[Any], tender: Tender) -> Archipelago[FleetIsland]:
+    """Keeps rows of another fleet from the kernels, which check no bounds."""
+    m = tender.market
 
-            def hers(arcs: list[Arc], sign: float, vessel: Vessel = vessel) -> Terms:
-                return [(arc.used, sign) for arc in arcs if arc.vessel is vessel]
+    def fits(rows: Any, whole: bool) -> bool:
+        held = rows.ndim == 2 and ((rows >= -1) & (rows < len(m.calls))).all()
+        held = held and (rows[:, -1] < 0).all() and (rows[:, 0] < len(m.ships)).all()
+        return bool(held and (not whole or rows[:, 0].tolist() == list(range(len(m.ships)))))
 
-            def load(arcs: list[Arc], sign: float, vessel: Vessel = vessel) -> Terms:
-                return [(a.carries, sign) for a in arcs if a.vessel is vessel and a.carries]
+    if len(state.islands) != tender.islands or not all(
+        isinstance(own, FleetIsland)
+        and fits(own.genes, False)
+        and fits(own.rows, True)
+        and fits(own.champion.rows, True)
+        for own in state.islands
+    ):
+        raise MisfitError("its rotations are not of this fleet")
+    return state
 
-            require(hers(out[vessel.start], 1), 1, 1)
-            for call in self._fleet.open_to(vessel):
-                require([*hers(into[call], 1), *hers(out[call], -1)], 0, 0)
-            if not (offered := self._fleet.offered(vessel)):
-                continue
-            aboard = self._fleet.aboard_t(vessel) / vessel.capacity_t
-            require(load(out[vessel.start], 1), aboard, aboard)
-            for call in self._fleet.open_to(vessel):
-                handled = hers(into[call], call.tonnes / vessel.capacity_t)
-                require([*load(into[call], 1), *handled, *load(out[call], -1)], 0, 0)
-            for cargo in offered:
-                if cargo.load:
-                    require([*hers(into[cargo.load], 1), *hers(into[cargo.discharge], -1)], 0, 0)
 
-    def _order(self) -> None:
-        chains = [cargo.calls for cargo in self._fleet.cargoes]
-        chains += [vessel.calls for vessel in self._fleet.vessels if not vessel.free_order]
-        for a, b in (pair for chain in chains for pair in pairwise(chain)):
-            terms = [(self._begins[b], 1), (self._begins[a], -1)]
-            self._programme.require(terms, low=a.stay_h + SHIFT_H / 2)
+def _standing(m: Market, rotations: Sequence[Rotation]) -> Standing:
+    rank, left = m.rank(*totals(m, rotations)), m.left(rotations)
+    cost = float(sail_each(m, as_rows(rotations))[:, 0].sum())
+    return Standing(cost, float(m.spot[left].sum()), len(left), int(rank.exposure), rank.late_h)
 
-    def _part(self, crowds: Sequence[tuple[Call, ...]]) -> None:
-        follows: dict[tuple[Call, Call], int] = {}
-        for crowd in crowds:
-            pairs = list(permutations(crowd, 2))
-            for a, b in pairs:
-                if (a, b) not in follows:
-                    follows[a, b] = choice = self._programme.choice()
-                    self._chosen[choice] = self._start_h[a] + a.stay_h <= self._start_h[b] + 1e-6
-                    slack_h = max(self._spans[a][1] + a.stay_h - self._spans[b][0], 0)
-                    terms = [(self._begins[b], 1), (self._begins[a], -1), (choice, -slack_h)]
-                    self._programme.require(terms, low=a.stay_h - slack_h)
-            self._programme.require(((follows[pair], 1) for pair in pairs), low=1)
+
+def _refusals(m: Market, rotations: Sequence[Rotation]) -> dict[int, Refusal]:
+    if not (left := m.left(rotations)):
+        return {}
+    bare = [tuple(call for call in calls if m.links[call, TASK] < 0) for calls in rotations]
+    boards, refusals = (board_of(m, rotations), board_of(m, bare)), {}
+    for task in left:
+        able = np.flatnonzero(np.isfinite(m.taking[task])).tolist()
+        (cost, ship), (alone, _) = (
+            min((best_insertion(m, board, task, ship)[0], ship) for ship in able)
+            for board in boards
+        )
+        fits = cost < m.per_fault_h
+        refusals[task] = Refusal(ship if fits else None, cost if fits else 0, alone < m.per_fault_h)
+    return refusals

@@ -48,13 +48,6 @@ class Berths:
                 from_h = float(last)
         return from_h
 
-    def crowds(self, tolerance_h: float) -> Iterator[tuple[Call, ...]]:
-        """Sets of calls that are in a port together, each one more than it has berths for."""
-        for place, count in self._counts.items():
-            for start_h, end_h, present in self._spells(place):
-                if len(present) > count and end_h - start_h > tolerance_h:
-                    yield from (present[i : i + count + 1] for i in range(len(present) - count))
-
     def _spells(self, place: str) -> Iterator[tuple[float, float, tuple[Call, ...]]]:
         """The times between one berthing or unberthing and the next, and who is there."""
         held = self._held[place]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ class Call:
     stay_h: float = 0.0
     tonnes: float = 0.0  # loaded, or if negative discharged
     sheltered: bool = True  # a port, where she may lie on after her stay
+    dues: float = 0.0  # what the call costs, in the unit of the goal
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,7 @@ class Cargo:
     load: Call | None  # None once it is aboard its one vessel
     discharge: Call
     vessels: tuple[Vessel, ...]  # those that may take it, and can
+    spot: float = math.inf  # what it costs to leave it to another carrier, in the unit of the goal
 
     @property
     def calls(self) -> tuple[Call, ...]:
@@ -67,8 +70,19 @@ class Fleet:
     cargoes: tuple[Cargo, ...] = ()
     berths: Mapping[str, int] = field(default_factory=dict)  # by place, where they are limited
 
-    def offered(self, vessel: Vessel) -> list[Cargo]:
-        return [cargo for cargo in self.cargoes if vessel in cargo.vessels]
+    @cached_property
+    def _offers(self) -> dict[Vessel, list[Cargo]]:
+        offers: dict[Vessel, list[Cargo]] = {}
+        for cargo in self.cargoes:
+            for vessel in cargo.vessels:
+                offers.setdefault(vessel, []).append(cargo)
+        return offers
+
+    def offered(self, vessel: Vessel) -> Sequence[Cargo]:
+        return self._offers.get(vessel, ())
+
+    def has_choice(self, vessel: Vessel) -> bool:
+        return vessel.free_order or bool(self.offered(vessel))
 
     def open_to(self, vessel: Vessel) -> list[Call]:
         return [*vessel.calls, *(call for cargo in self.offered(vessel) for call in cargo.calls)]
@@ -90,7 +104,7 @@ class Fleet:
     def trips(self, vessel: Vessel) -> list[Trip]:
         """Every trip that some rotation of hers could hold."""
         offered = self.offered(vessel)
-        if not offered and not vessel.free_order:
+        if not self.has_choice(vessel):
             return trips_of(vessel, vessel.calls)
         calls = self.open_to(vessel)
         ordered = (vessel.start, *(() if vessel.free_order else vessel.calls))

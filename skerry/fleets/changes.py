@@ -7,11 +7,12 @@ import numpy as np
 
 from keel.times import show_time
 from orchestration.fleet.model import Call
-from skerry.fleets.plan import Change, FleetPlan, PlannedCall, ShipPlan
+from skerry.fleets.plan import Change, FleetPlan, PlannedCall, ShipPlan, SpotCargo
 from skerry.fleets.progress import apart_nm
 from skerry.fleets.scenario import Scenario
 
 _RETIMED_H, _REROUTED_NM = 1.0, 30.0
+_LEFT = "is now left to another carrier."
 
 
 def changes_since(
@@ -19,9 +20,11 @@ def changes_since(
     scenario: Scenario,
     ships: Sequence[ShipPlan],
     calls: Mapping[str, Sequence[Call]],
+    spot: Sequence[SpotCargo],
 ) -> Iterator[Change]:
     """`calls` are each ship's, as the planner knows them."""
     statuses = {ship.id: ship.status for ship in last.ships}
+    left, was_left = ({own.cargo for own in listed} for listed in (spot, last.spot))
     kept = {
         id(scenario.before[c][1]) for own in calls.values() for c in own if c in scenario.before
     }
@@ -29,7 +32,7 @@ def changes_since(
         progress = scenario.progress_by_ship[ship.id]
         found = [("made", call.name, "is taken as made.") for call in progress.just_made]
         found += [
-            ("dropped", call.name, "is no longer planned.")
+            ("dropped", call.name, _LEFT if call.cargo in left else "is no longer planned.")
             for call in progress.ahead
             if id(call) not in kept
         ]
@@ -37,7 +40,12 @@ def changes_since(
         for call, now in zip(calls[ship.id], ship.calls, strict=True):
             owner, before = scenario.before.get(call, (None, None))
             if before is None:
-                found.append(("added", now.name, f"is new, at {show_time(now.berth)}."))
+                news = (
+                    "was left to another carrier, and is now"
+                    if now.cargo in was_left
+                    else "is new,"
+                )
+                found.append(("added", now.name, f"{news} at {show_time(now.berth)}."))
             elif owner != ship.id:
                 found.append(("reassigned", now.name, f"was {owner}'s."))
             else:

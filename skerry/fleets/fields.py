@@ -62,6 +62,7 @@ def _folder_name(value: object, key: str, _: Context) -> str:
 
 Name = Annotated[str | None, _read_by(lambda value, key, _: read_name(value, key))]
 Flag = Annotated[bool, _read_by(lambda value, key, _: read_flag(value, key))]
+Money = Annotated[float | None, _number(0, MAX_PRICE)]
 Where = Annotated[Located | None, _read_by(_place)]
 When = Annotated[
     datetime | None, _read_by(lambda value, key, _: parse_time(value, key).replace(microsecond=0))
@@ -103,7 +104,7 @@ class ShipFields(Fields):
     order: Annotated[str, _read_by(lambda v, key, _: read_word(v, key, ("given", "free")))] = ""
     capacity_t: Annotated[float | None, _number(1, 1e6)] = None
     draught_m: Annotated[float | None, _number(0.1, 40)] = None
-    hire_per_day: Annotated[float | None, _number(0, MAX_PRICE)] = None
+    hire_per_day: Money = None
     calls: Any = None
 
 
@@ -113,6 +114,7 @@ class WindowFields(Fields):
     latest: When = None
     stay_h: Annotated[float, _number(0, _LONGEST_STAY_H)] = 0.0
     via: Annotated[tuple[Located, ...], _read_by(_via)] = ()
+    cost: Money = None
 
 
 class CallFields(WindowFields):
@@ -125,6 +127,7 @@ class CargoFields(Fields):
     tonnes: Annotated[float | None, _number(0.001, 1e6)] = None
     ships: Any = None
     fixed: Flag = False
+    spot_cost: Money = None
     load: Any = None
     discharge: Any = None
 
@@ -133,6 +136,7 @@ class PortFields(Fields):
     port: Where = None
     berths: Annotated[float | None, _number(1, 1000)] = None
     draught_m: Annotated[float | None, _number(0.1, 100)] = None
+    call_cost: Money = None
 
 
 class PositionFields(Fields):

@@ -31,7 +31,7 @@ from skerry.inputs.positions import read_lat_lon
 from skerry.inputs.stray_times import stray_time_notes
 from skerry.inputs.tables import read_table
 
-MAX_SHIPS, MAX_CALLS, MAX_CARGOES, MAX_FREE_CALLS = 500, 60, 200, 20
+MAX_SHIPS, MAX_CALLS, MAX_CARGOES, MAX_FREE_CALLS = 500, 60, 500, 20
 _PLACE_COLUMNS = ("position", "lat", "lon")
 _POSITIONS = Columns(
     ("id", "time"),
@@ -51,6 +51,7 @@ class Visit:
     id: str | None = None
     fixed: bool = False
     via: tuple[Located, ...] = ()  # on the way to it
+    cost: float | None = None
 
 
 @dataclass(frozen=True)
@@ -74,12 +75,14 @@ class Consignment:
     discharge: Visit
     ships: tuple[str, ...]
     fixed: bool
+    spot_cost: float | None = None
 
 
 @dataclass(frozen=True)
 class PortLimits:
     berths: int | None = None
     draught_m: float | None = None
+    call_cost: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -193,7 +196,7 @@ class _Reader:
         if not (own.id and own.tonnes and discharge):
             return None
         ships = tuple(dict.fromkeys(filter(None, names)))
-        return Consignment(own.id, own.tonnes, load, discharge, ships, own.fixed)
+        return Consignment(own.id, own.tonnes, load, discharge, ships, own.fixed, own.spot_cost)
 
     def port(self, entry: Entry) -> tuple[str, PortLimits] | None:
         own = PortFields.read(entry, self._context, "port")
@@ -201,7 +204,8 @@ class _Reader:
             self._fault(entry, f"berths is {own.berths:g}. Give a whole number.")
         if not (own.port and self._is_new("port", own.port.name, entry)):
             return None
-        return own.port.key, PortLimits(int(own.berths) if own.berths else None, own.draught_m)
+        berths = int(own.berths) if own.berths else None
+        return own.port.key, PortLimits(berths, own.draught_m, own.call_cost or 0.0)
 
     def fix(self, entry: Entry) -> tuple[str, dict[str, Any]] | None:
         """A row of the positions file."""
@@ -233,7 +237,7 @@ class _Reader:
         window = "/".join(show_time(time) if time else ".." for time in (earliest, latest))
         key = f"call {name}" if name else f"{own.port.name} {window}"
         stay_h = round(own.stay_h * 3600) / 3600
-        return Visit(own.port, earliest, latest, stay_h, key, name, fixed, own.via)
+        return Visit(own.port, earliest, latest, stay_h, key, name, fixed, own.via, own.cost)
 
     def _is_new(self, kind: str, name: str, entry: Entry) -> bool:
         if first := self._first.get((kind, name.casefold())):

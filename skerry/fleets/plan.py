@@ -47,6 +47,7 @@ class PlannedCall(Record):
     berth: datetime
     free: datetime
     late_h: float
+    cost: float = 0.0
     passage: PlannedTrip | None  # that brings her here; None if she is here already
 
 
@@ -68,7 +69,8 @@ class Totals(Record):
     eu_ets_co2_t: float | None  # None if any passage's share is unknown
     eu_ets_co2e_t: float | None = None  # the same, with the other gases that the EU ETS counts
     fuels: dict[str, FuelUse] = {}  # noqa: RUF012
-    cost: float | None
+    cost: float | None  # with that of calls, and in a fleet's that of its spot cargoes
+    call_cost: float = 0.0
     baseline: Baseline | None
 
 
@@ -113,10 +115,41 @@ class Change(Record):
         return f"{self.ship}{f', {self.call}' if self.call else ''}: {self.text}"
 
 
+class SpotCargo(Record):
+    """One that is left to another carrier."""
+
+    cargo: str
+    tonnes: float
+    load: str
+    discharge: str
+    cost: float
+    reason: str
+
+    def __str__(self) -> str:
+        between = f"{self.tonnes:,.0f} t, {self.load} to {self.discharge}"
+        return f"{self.cargo} ({between}), at {self.cost:,.0f}: {self.reason}"
+
+
+class Standing(Record):
+    """Rotations as the search costs them, before they are tried in the weather."""
+
+    objective: float  # tonnes of fuel, or for least cost the money with that of the spot cargoes
+    spot: int  # cargoes left
+    unsafe: int  # passages
+    late_h: float
+
+
 class Solver(Record):
-    gap: float  # the share of its objective that the last solve could not prove necessary
+    gap: float  # the share of its objective that it could not prove necessary: 1 with no bound
     rounds: int
     settled: bool
+    estimated: bool = False  # whether the passages that it did not choose were only estimated
+    # Of the first round, which starts by inserting greedily what the last plan did not hold:
+    steps: int = 0
+    greedy: Standing | None = None
+    searched: Standing | None = None
+    last_gain_step: int = 0  # the end of the last epoch that bettered its best
+    history: tuple[float, ...] = ()  # its best after each epoch, in its own unit
 
 
 class FleetPlan(Totals):
@@ -125,6 +158,7 @@ class FleetPlan(Totals):
     format: int
     status: PlanStatus
     problems: tuple[Problem, ...]
+    spot: tuple[SpotCargo, ...] = ()
     warnings: tuple[str, ...]
     caveats: tuple[str, ...]
     changes: tuple[Change, ...] | None  # None if there was no last plan

@@ -50,6 +50,7 @@ def fleet(
     fresh: bool = False,
     minimise: Literal["fuel", "cost"] = "fuel",
     sea_margin_percent: float | None = None,
+    steps: int | None = None,
     seed: int | None = None,
     search: Search | None = None,
     engine: EngineName = "ray",
@@ -68,7 +69,7 @@ def fleet(
     require_engine(engine)
     search, shared, folder = search_of(search, None, seed), Options.of(**options), locate(out)
     charts = held_charts()
-    settings = FleetSettings(minimise, sea_margin_percent, search, shared, reports, charts)
+    settings = FleetSettings(minimise, sea_margin_percent, search, shared, reports, charts, steps)
     require_spared(file, folder, SCHEDULE, PLAN)
     with monitored(progress, metrics_port, metrics_host, metrics_linger_s) as board:
         fleet_file = read_fleet(file, positions, shared.ports, charts.files("ports"))
@@ -91,6 +92,7 @@ def fleet(
             **record_options(shared, charts),
             "weather": forecast.record(),
             "search": asdict(search),
+            "steps": steps,
             "reports": reports,
             "identity": digest([fleet_file, settings, forecast]),
         }
@@ -137,7 +139,8 @@ def _plan(
         router = FleetRouter(scenario, journal, board)
         options = scenario.settings.options
         in_weather = bool(scenario.forecast.channels or options.cyclone or options.rival)
-        decision = plan_fleet(model, router, in_weather, scenario.last_rotations)
+        last_rotations, steps = scenario.last_rotations, scenario.settings.steps
+        decision = plan_fleet(model, router, in_weather, last_rotations, steps)
         board.expect(board.read().ended - calls)  # a call in the same port needs no passage
         plain = router.baselines(decision.schedule)
     recorder = Recorder(scenario, decision, router.routed, plain)

@@ -11,6 +11,7 @@ from orchestration.fleet.model import Trip, Vessel
 from orchestration.fleet.rounds import Decision
 from orchestration.fleet.timing import Slot
 from skerry.fleets.changes import changes_since
+from skerry.fleets.choices import solver_of, spot_cargoes
 from skerry.fleets.diagnostics import diagnose, weather_while_lying
 from skerry.fleets.plan import (
     FORMAT,
@@ -21,7 +22,6 @@ from skerry.fleets.plan import (
     PlanStatus,
     Problem,
     ShipPlan,
-    Solver,
 )
 from skerry.fleets.port_fuel import port_fuel
 from skerry.fleets.router import Routed
@@ -61,29 +61,31 @@ class Recorder:
         scenario, decision, forecast = self._scenario, self._decision, self._scenario.forecast
         ships = [self._ship(vessel) for vessel in scenario.vessels.values()]
         for cargo, why in decision.refused.items():
-            self._tell("unassigned", None, f"cargo {cargo.id}", f"no ship can take it: {why}")
+            if cargo.spot == math.inf:
+                self._tell("unassigned", None, f"cargo {cargo.id}", f"no ship can take it: {why}")
         baselines = [ship.baseline for ship in ships if ship.baseline]
         whole = baselines and all(self._plain.values())
         calls = {
             v.id: [s.trip.destination for s in self._slots(v)] for v in scenario.vessels.values()
         }
-        solver = None
-        if decision.gap is not None:
-            solver = Solver(gap=decision.gap, rounds=decision.rounds, settled=decision.settled)
-        summed = ("distance_nm", "fuel_t", "estimated_fuel_t", "co2_t", "eu_ets_co2_t", "cost")
+        spot = tuple(spot_cargoes(scenario, decision))
+        summed = ("distance_nm", "fuel_t", "estimated_fuel_t", "co2_t", "eu_ets_co2_t", "call_cost")
+        spot_cost, in_money = sum(left.cost for left in spot), scenario.settings.minimise == "cost"
         return FleetPlan(
             format=FORMAT,
             status=_worst(self._problems),
             **{name: _total(getattr(ship, name) for ship in ships) for name in summed},
+            cost=_total([spot_cost, *(ship.cost for ship in ships)]),
+            spot=spot,
             eu_ets_co2e_t=_total(ship.eu_ets_co2e_t for ship in ships),
             port_fuel_t=sum(ship.port_fuel_t for ship in ships),
             fuels=_by_kind(ship.fuels for ship in ships),
-            baseline=_added(baselines) if whole else None,
+            baseline=_added(baselines, spot_cost) if whole else None,
             problems=sorted(self._problems, key=lambda problem: problem.kind != "unsafe"),
             warnings=[*self._general_warnings(ships), *self._warnings, *forecast.warnings],
             caveats=[*{c: 0 for r in self.passages.values() for c in caveats(r.result)}],
-            changes=last and tuple(changes_since(last, scenario, ships, calls)),
-            solver=solver,
+            changes=last and tuple(changes_since(last, scenario, ships, calls, spot)),
+            solver=solver_of(decision, in_money),
             forecast_end=from_epoch_hours(forecast.end_h) if forecast.end_h < math.inf else None,
             ships=ships,
             inputs=inputs,
@@ -120,9 +122,10 @@ class Recorder:
             self.routes[vessel.id] = _joined([result.route for result in results])
             whole = self.routes[vessel.id].model_copy(update={"fuel_t": fuel_t})
             cii = record_emissions(whole, ship.ship).cii
+        call_cost = sum(call.cost for call in calls)
         if prices:
             days = ((calls[-1].free if calls else ship.available) - ship.available) / _HOUR / 24
-            cost = prices.hire_per_day * days + lying.cost
+            cost = prices.hire_per_day * days + lying.cost + call_cost
             cost += sum(result.cost.total - result.cost.hire for result in results if result.cost)
         baseline = None
         if plain := self._plain.get(vessel):
@@ -130,7 +133,7 @@ class Recorder:
                 name=NAME,
                 fuel_t=plain.fuel_t,
                 saving_t=plain.fuel_t - fuel_t,
-                cost=plain.cost if scenario.settings.minimise == "cost" else None,
+                cost=plain.cost + call_cost if scenario.settings.minimise == "cost" else None,
                 late_h=plain.late_h,
                 unsafe_passages=plain.unsafe,
             )
@@ -155,6 +158,7 @@ class Recorder:
             fuels=_by_kind(uses),
             cii=cii,
             cost=cost,
+            call_cost=call_cost,
             baseline=baseline,
             made=scenario.made[vessel.id],
             unplanned=[scenario.visits[call].key for call in unplanned],
@@ -203,6 +207,7 @@ class Recorder:
             berth=from_epoch_hours(slot.berth_h),
             free=from_epoch_hours(slot.free_h),
             late_h=round(slot.late_h, 4),
+            cost=scenario.dues(visit),
             passage=passage,
         )
         if words := weather_while_lying(scenario, vessel, slot, planned):
@@ -229,6 +234,13 @@ class Recorder:
             )
         doubts = (f.text for p in passages for f in p.findings if f.code in _OF_ALL)
         yield from dict.fromkeys(doubts)
+        if self._scenario.settings.minimise == "fuel" and any(
+            cargo.spot < math.inf for cargo in self._scenario.fleet.cargoes
+        ):
+            yield (
+                "For least fuel, a cargo is left only if no ship can carry it on time. "
+                "To weigh its spot_cost against carrying it, give --minimise cost."
+            )
         if not self._decision.settled:
             yield (
                 f"The assignment was still changing after {self._decision.rounds} rounds: this is "
@@ -260,9 +272,10 @@ def _by_kind(parts: Iterable[Mapping[str, FuelUse]]) -> dict[str, FuelUse]:
     }
 
 
-def _added(baselines: Sequence[Baseline]) -> Baseline:
-    names = ("fuel_t", "saving_t", "cost", "late_h", "unsafe_passages")
-    return Baseline(name=NAME, **{n: _total(getattr(b, n) for b in baselines) for n in names})
+def _added(baselines: Sequence[Baseline], spot_cost: float) -> Baseline:
+    names = ("fuel_t", "saving_t", "late_h", "unsafe_passages")
+    sums = {name: sum(getattr(own, name) for own in baselines) for name in names}
+    return Baseline(name=NAME, cost=_total([spot_cost, *(own.cost for own in baselines)]), **sums)
 
 
 def _joined(routes: Sequence[Route]) -> Route:

@@ -5,27 +5,31 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from islands.goal import Goal
-from keel.times import EPOCH, from_epoch_hours
+from keel.times import from_epoch_hours
 from navigation.chart.waters import TOUCHING_NM
 from navigation.geodesy import geodesic_nm
 from navigation.ships.ship import Ship
+from navigation.way import Way
+from orchestration.fleet.assignment import Answer, Assigning
 from orchestration.fleet.baseline import Plain
+from orchestration.fleet.estimates import Estimates
 from orchestration.fleet.fuel_table import Sheet, Table
-from orchestration.fleet.model import Trip, Vessel
+from orchestration.fleet.model import Fleet, Trip, Vessel
 from orchestration.fleet.rounds import Schedule
 from orchestration.fleet.timing import Slot
 from orchestration.fleet.trials import TRIAL_ISLANDS
 from orchestration.scoreboard import Scoreboard
 from orchestration.voyage import LONGEST_WAIT_H
 from skerry.fleets import work
+from skerry.fleets.estimating import estimates_for
 from skerry.fleets.journal import Journal
 from skerry.fleets.scenario import Scenario
-from skerry.fleets.work import SHEETS
+from skerry.fleets.work import SHEETS, WAYS
 from skerry.results.result import RESULT, Result
-from skerry.voyage.request import Objective, Request
+from skerry.voyage.request import Request
 
 log = logging.getLogger("skerry.fleet")
 
@@ -42,6 +46,7 @@ class FleetRouter:
         self._margin = percent and percent / 100
         self._tried: set[Trip] = set()
         self._ships: dict[Trip, Ship] = {}
+        self._ways: dict[Trip, tuple[Way, ...] | str] = {}
         self.routed: dict[Trip, Routed] = {}
 
     def lade(self, aboard_t: Mapping[Trip, float]) -> list[Trip]:
@@ -56,14 +61,34 @@ class FleetRouter:
 
     def chart(self, trips: Sequence[Trip]) -> list[Table]:
         end_h, weather = self._scenario.forecast.last_h, (self._scenario.forecast, self._margin)
+        moving = list(filter(self._moves, trips))
+        self._ways |= self._find_ways(moving)
         works = {
             trip: (_name(trip), work.CalmTables(self._request(trip), self._goal(trip), *weather))
-            for trip in trips
-            if self._moves(trip)
+            for trip in moving
+            if not isinstance(self._ways[trip], str)
         }
         identities = dict(zip(works, self._journal.carry_out([*works.values()], 1), strict=True))
-        tables = {None: Table()} | {i: self._table(i, end_h) for i in set(identities.values())}
-        return [tables[identities.get(trip)] for trip in trips]
+        tables = {i: self._table(i, end_h) for i in set(identities.values())}
+        faults = {trip: why for trip in moving if isinstance(why := self._ways[trip], str)}
+        return [
+            tables[identities[g]] if g in works else Table(fault=faults.get(g, "")) for g in trips
+        ]
+
+    def estimate(self, fleet: Fleet) -> Estimates:
+        return estimates_for(self._scenario, fleet, self._journal, self._margin)
+
+    def assign(self, asked: Sequence[Assigning]) -> list[Answer]:
+        search, answers = self._scenario.settings.search, list[Answer]()
+        if steps := sum(own.steps for own in asked):
+            log.info("Searching for rotations, in %s steps.", f"{steps:,}")
+        asked = [replace(own, islands=search.islands, seed=search.seed) for own in asked]
+        works = [("rotations", work.Sharing(own)) for own in asked]
+        for files in map(self._journal.answer, self._journal.carry_out(works, search.islands)):
+            if isinstance(files, str):
+                raise RuntimeError(f"the search for rotations was {files}")
+            answers += work.ANSWER.validate_json(files["answer"])
+        return answers
 
     def trial(self, slots: Sequence[Slot]) -> list[tuple[Sheet, ...] | str]:
         works = []
@@ -111,6 +136,15 @@ class FleetRouter:
             for vessel, answer in zip(works, answers, strict=True)
         }
 
+    def _find_ways(self, trips: Sequence[Trip]) -> dict[Trip, tuple[Way, ...] | str]:
+        """Once for all the ships of one design that sail between the same places."""
+        works = [(_name(trip), work.Ways(self._timeless(trip))) for trip in trips]
+        identities, ways = self._journal.carry_out(works, 1), dict[str, tuple[Way, ...] | str]()
+        for identity in set(identities):
+            files = self._journal.answer(identity)
+            ways[identity] = files if isinstance(files, str) else WAYS.validate_json(files["ways"])
+        return {trip: ways[identity] for trip, identity in zip(trips, identities, strict=True)}
+
     def _table(self, identity: str, end_h: float) -> Table:
         if isinstance(files := self._journal.answer(identity), str):
             return Table(fault=files)
@@ -132,19 +166,20 @@ class FleetRouter:
         ends = (self._scenario.spot(call).position for call in trip[1:])
         return geodesic_nm(*ends) >= TOUCHING_NM
 
+    def _timeless(self, trip: Trip) -> Request:
+        scenario = self._scenario
+        return scenario.request(*trip[1:], self._ships[trip]).with_via(scenario.via(trip))
+
     def _request(self, trip: Trip, slot: Slot | None = None) -> Request:
-        """With no slot it serves to find the ways, and is the same for sister ships."""
-        scenario, ship = self._scenario, self._scenario.ships[trip.vessel.id]
-        ends = scenario.spot(trip.origin), scenario.spot(trip.destination)
-        minimise = cast(Objective, scenario.settings.minimise)
-        options, charts = scenario.settings.options, scenario.settings.charts
-        request = Request(*ends, EPOCH, self._ships[trip], minimise, options=options, charts=charts)
+        """With no slot it serves for calm water, and is the same for sister ships."""
+        scenario, request, ways = self._scenario, self._timeless(trip), self._ways[trip]
+        assert not isinstance(ways, str)
         if not slot:
             # The zones' last change before she could sail stands for her departure.
             soonest_h = max(trip.vessel.available_h, trip.origin.earliest_h + trip.origin.stay_h)
             changes = (h for zone in request.zones for period in zone.periods for h in period)
             since_h = max([0.0, *(h + 1 for h in changes if h <= soonest_h)])
-            if options.climate:  # so that an estimate is made in her own season
+            if request.options.climate:  # so that an estimate is made in her own season
                 since_h = max(since_h, scenario.soonest_h(trip) // 24 * 24)
             request = replace(request, depart=from_epoch_hours(since_h))
         else:
@@ -153,10 +188,11 @@ class FleetRouter:
                 depart=from_epoch_hours(slot.depart_h),
                 arrive_by=from_epoch_hours(slot.berth_h),
                 search=scenario.settings.search,
-                options=scenario.options(ship),
+                options=scenario.options(scenario.ships[trip.vessel.id]),
                 known_countries=scenario.countries(trip),
             )
-        return replace(request, free_since=scenario.free_since(trip)).with_via(scenario.via(trip))
+        request = replace(request, free_since=scenario.free_since(trip), found_ways=ways)
+        return request.with_via(scenario.via(trip))
 
     def _goal(self, trip: Trip, slot: Slot | None = None) -> Goal:
         goal = self._scenario.goal(trip, from_epoch_hours(trip.vessel.available_h).year)

@@ -5,13 +5,14 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import compress, pairwise
+from typing import cast
 
 import numpy as np
 
 from islands.goal import Goal
 from islands.strategy import Search
 from keel.errors import InputError, suggestion
-from keel.times import epoch_hours
+from keel.times import EPOCH, epoch_hours
 from navigation.chart.library.store import Charts
 from navigation.geodesy import geodesic_nm
 from navigation.rejoining import rest_of, still_ahead
@@ -27,10 +28,15 @@ from skerry.voyage.carbon import Countries
 from skerry.voyage.option_effects import laden, prices_of
 from skerry.voyage.options import Options
 from skerry.voyage.prices import Prices
+from skerry.voyage.request import Objective, Request
 from weather.forecast import Forecast
 from weather.model.afterwards import HOLD_H
 
-MAX_CHOICES = 4000  # passages that the solver has to choose among
+#: Of the ships that have a choice, and of the places that they start from or may call at.
+MAX_CHOOSING, MAX_PLACES = 200, 800
+MAX_STEPS = 10**9
+#: For least fuel, the dearest spot cargo is as dear to leave as this many tonnes are to burn.
+_LAST_RESORT_T = 1e5
 _OBJECTIVES = ("fuel", "cost")
 
 
@@ -44,6 +50,7 @@ class FleetSettings:
     options: Options
     reports: bool
     charts: Charts
+    steps: int | None = None
 
     def __post_init__(self) -> None:
         if self.minimise not in _OBJECTIVES:
@@ -51,6 +58,8 @@ class FleetSettings:
             raise InputError(f'a fleet cannot minimise "{self.minimise}". {hint}')
         if not 0 <= (self.sea_margin_percent or 0) <= 100:
             raise InputError(f"the sea margin is {self.sea_margin_percent:g}%. Give 0 to 100.")
+        if self.steps is not None and not 1 <= self.steps <= MAX_STEPS:
+            raise InputError(f"steps is {self.steps:,}. Give 1 to {MAX_STEPS:,}.")
         if self.minimise == "cost" and not self.options.fuel_price:
             raise InputError("cannot minimise cost while fuel costs nothing. Give --fuel-price.")
 
@@ -73,6 +82,8 @@ class Scenario:
         self.before: dict[Call, tuple[str, PlannedCall]] = {}  # and whose call it was
         self.made: dict[str, list[str]] = {ship.id: [] for ship in file.ships}
         self.problems: list[Problem] = []
+        self.spot_cargoes: dict[str, str] = {}  # why each is left, before any search
+        self._was_spot = {left.cargo for left in last.spot} if last else set()
         self.stopped = {s.id: why for s in file.ships if (why := self._outside(s))}
         if len(self.stopped) == len(file.ships):
             raise InputError("\n".join(f"{name}: {why}" for name, why in self.stopped.items()))
@@ -96,6 +107,19 @@ class Scenario:
 
     def spot(self, call: Call) -> Located:
         return self.visits[call].port
+
+    def request(self, origin: Call, destination: Call, ship: Ship) -> Request:
+        """At no particular time."""
+        settings, ends = self.settings, (self.spot(origin), self.spot(destination))
+        minimise = cast(Objective, settings.minimise)
+        return Request(
+            *ends, EPOCH, ship, minimise, options=settings.options, charts=settings.charts
+        )
+
+    def dues(self, visit: Visit) -> float:
+        """Her own figure, or else the port's."""
+        usual = self.file.ports.get(visit.port.key, PortLimits()).call_cost
+        return usual if visit.cost is None else visit.cost
 
     def options(self, ship: FleetShip) -> Options:
         """Her own hire counts only where there are prices."""
@@ -155,6 +179,9 @@ class Scenario:
         share = eu_ets_share(*self.countries(trip), year)
         return self._goal(self.ships[trip.vessel.id], share, year)
 
+    def ship_goal(self, vessel: Vessel) -> Goal:
+        return self._goal(ship := self.ships[vessel.id], None, ship.available.year)
+
     def _goal(self, ship: FleetShip, share: float | None, year: int) -> Goal:
         prices = self.prices(ship) if self.settings.minimise == "cost" else None
         return prices.goal(ship.ship, share or 0.0, year=year) if prices else Goal(per_tonne=1.0)
@@ -174,8 +201,8 @@ class Scenario:
         latest_h = epoch_hours(visit.latest) if visit.latest else math.inf
         if kept and earliest_h <= epoch_hours(kept) <= latest_h:
             earliest_h = latest_h = epoch_hours(kept)
-        port = visit.port
-        call = Call(name, port.key, earliest_h, latest_h, visit.stay_h, tonnes, port.is_port)
+        port, dues = visit.port, self.dues(visit) * (self.settings.minimise == "cost")
+        call = Call(name, port.key, earliest_h, latest_h, visit.stay_h, tonnes, port.is_port, dues)
         self.visits[call] = visit
         return call
 
@@ -200,7 +227,7 @@ class Scenario:
     def _offer(self, cargo: Consignment) -> tuple[Cargo, list[str]] | None:
         """The cargo with what remains of its calls, and the ships that can take it."""
         names, ends = list(cargo.ships), [v for v in (cargo.load, cargo.discharge) if v]
-        aboard, old = cargo.load is None, {}
+        aboard, old, held = cargo.load is None, {}, False
         for name, progress in self.progress_by_ship.items():
             if made := [visit.key for visit in ends if visit.key in progress.made]:
                 self.made[name] += made
@@ -213,12 +240,19 @@ class Scenario:
                 old = hers
                 bound = progress.under_way and progress.ahead[0].cargo == cargo.id
                 held = bound or cargo.fixed or name in self.stopped  # she may have loaded it
-                names = [name] if held and name in names else names
+                names = [name] if (held := held and name in names) else names
+        may_leave = cargo.spot_cost is not None and not aboard
+        if may_leave and cargo.fixed and cargo.id in self._was_spot:
+            self.spot_cargoes[cargo.id] = "it is fixed, and the last plan left it."
+            return None
         whys = {name: self._unfit(self.ships[name], cargo, ends, aboard) for name in names}
         if not (able := [name for name in names if not whys[name]]):
             reasons = "; ".join(f"{name}: {why}" for name, why in list(whys.items())[:8])
             reason = f"no ship can take it ({reasons or 'none is allowed'})."
-            self._tell("unassigned", None, f"cargo {cargo.id}", reason)
+            if may_leave:
+                self.spot_cargoes[cargo.id] = reason
+            else:
+                self._tell("unassigned", None, f"cargo {cargo.id}", reason)
             return None
         calls = []
         for visit in ends:
@@ -230,7 +264,15 @@ class Scenario:
             self.cargo_of[call] = cargo.id
             if visit.key in old:
                 self.before[call] = old[visit.key]
-        return Cargo(cargo.id, None if aboard else calls[0], calls[-1], ()), able
+        spot = self._in_goal(cargo.spot_cost or 0.0) if may_leave and not held else math.inf
+        return Cargo(cargo.id, None if aboard else calls[0], calls[-1], (), spot), able
+
+    def _in_goal(self, spot_cost: float) -> float:
+        """Leaving every cargo would burn least, so for least fuel it is a last resort."""
+        if self.settings.minimise == "cost":
+            return spot_cost
+        dearest = max(cargo.spot_cost or 0.0 for cargo in self.file.cargoes)
+        return _LAST_RESORT_T * max(spot_cost / (dearest or 1), 0.05)
 
     def _unfit(self, ship: FleetShip, cargo: Consignment, ends: list[Visit], aboard: bool) -> str:
         if ship.id in self.stopped:
@@ -287,9 +329,17 @@ class Scenario:
 
     def _require_solvable(self) -> None:
         fleet = self.fleet
-        choosing = [v for v in fleet.vessels if v.free_order or fleet.offered(v)]
-        if (choices := sum(len(fleet.open_to(v)) ** 2 for v in choosing)) > MAX_CHOICES:
-            raise InputError(
-                f"the cargoes and free calls leave {choices:,} passages to choose among, and the "
-                f"limit is {MAX_CHOICES:,}. Allow fewer ships for each cargo, or split the fleet."
-            )
+        choosing = list(filter(fleet.has_choice, fleet.vessels))
+        places = {call.place for v in choosing for call in (v.start, *fleet.open_to(v))}
+        for count, most, what in (
+            (len(choosing), MAX_CHOOSING, "ships that may take cargo or have calls in free order"),
+            (
+                len(places),
+                MAX_PLACES,
+                "places among the cargoes, free calls and their ships' starts",
+            ),
+        ):
+            if count > most:
+                raise InputError(
+                    f"there are {count:,} {what}, and the limit is {most}. Split the fleet."
+                )

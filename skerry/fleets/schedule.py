@@ -11,12 +11,13 @@ from skerry.fleets.plan import FleetPlan, PlannedCall, ShipPlan
 _CALLS = (
     *("ship", "call", "from", "to", "status", "estimate", "depart UTC", "arrival UTC"),
     *("berth UTC", "free UTC", "earliest UTC", "latest UTC", "late_h", "distance_nm", "fuel_t"),
-    *("cargo", "tonnes", "aboard_t", "folder"),
+    *("cargo", "tonnes", "aboard_t", "folder", "call_cost"),
 )
 _SHIPS = (
     *("ship", "name", "status", "distance_nm", "fuel_t", "estimated_fuel_t", "baseline_fuel_t"),
     *("saving_t", "co2_t", "cii", "cii_rating", "eu_ets_co2_t", "cost", "eu_ets_co2e_t"),
 )
+_SPOT = ("cargo", "tonnes", "load", "discharge", "cost", "reason")
 _WIDEST = 110
 
 
@@ -27,6 +28,8 @@ def schedule_xlsx(plan: FleetPlan) -> bytes:
     book.remove(book.active)
     _add(book, "Schedule", _CALLS, (row for ship in plan.ships for row in _calls(plan, ship)))
     _add(book, "Ships", _SHIPS, map(_totals, plan.ships))
+    if plan.spot:
+        _add(book, "Spot", _SPOT, ([getattr(left, n) for n in _SPOT] for left in plan.spot))
     notes = [("status", plan.status), *((p.kind, str(p)) for p in plan.problems)]
     notes += [("note", text) for text in (*plan.caveats, *plan.warnings)]
     notes += [("baseline", plan.baseline.name)] if plan.baseline else []
@@ -53,6 +56,7 @@ def _calls(plan: FleetPlan, ship: ShipPlan) -> Iterable[Sequence[object]]:
             *(call.arrival, call.berth, call.free, call.earliest, call.latest, call.late_h),
             *(passage and passage.distance_nm, passage and passage.fuel_t),
             *(call.cargo, call.tonnes or None, call.aboard_t or None, passage and passage.folder),
+            call.cost or None,
         )
         origin = call.port
     for problem in plan.problems:

@@ -6,6 +6,7 @@ from skerry.fleets.plan import FleetPlan
 from skerry.results.verdict_words import fuels_sentence
 
 _MOST_CHANGES = 20
+_USEFUL_GAP = 0.05
 
 
 def summary_lines(plan: FleetPlan) -> Iterator[str]:
@@ -36,9 +37,12 @@ def summary_lines(plan: FleetPlan) -> Iterator[str]:
         share = abs(plain.saving_t) / plain.fuel_t
         verb = "saves" if plain.saving_t > -0.05 else "burns another"
         yield f"{words}. The plan {verb} {abs(plain.saving_t):,.1f} t ({share:.1%})."
-    if solver := plan.solver:
-        yield f"The solver's gap is {solver.gap:.2%}, after {_count(solver.rounds, 'round')}."
+    if plan.solver:
+        yield search_sentence(plan)
     yield from (f"{problem.kind.upper()}: {problem}" for problem in plan.problems)
+    yield from (f"SPOT: {left}" for left in plan.spot[:_MOST_CHANGES])
+    if plan.spot[_MOST_CHANGES:]:
+        yield f"  and {len(plan.spot) - _MOST_CHANGES} more, in the report."
     if plan.changes is not None:
         yield f"Since the last plan: {_count(len(plan.changes), 'change')}."
         yield from (f"  {change}" for change in plan.changes[:_MOST_CHANGES])
@@ -47,6 +51,33 @@ def summary_lines(plan: FleetPlan) -> Iterator[str]:
     yield from plan.warnings
     if plan.caveats:
         yield f"{'. '.join(plan.caveats)}."
+
+
+def search_sentence(plan: FleetPlan) -> str:
+    """A bound is named only where it says something."""
+    if not (solver := plan.solver):
+        return ""
+    words = [f"The rotations were chosen in {_count(solver.rounds, 'round')}."]
+    if solver.gap < _USEFUL_GAP:
+        within = f"more than {solver.gap:.2%} " * (solver.gap >= 5e-5)
+        rough = ", which are rough for passages not chosen" * solver.estimated
+        words += [f"No others are {within}better by the search's figures{rough}."]
+    if (greedy := solver.greedy) and (found := solver.searched) and solver.steps:
+        start = "greedy insertion" + " into the last plan" * (plan.changes is not None)
+        faults = [
+            f"has {_count(greedy.unsafe, 'unsafe passage')}" * (greedy.unsafe > found.unsafe),
+            f"is {greedy.late_h:,.1f} h late" * (greedy.late_h > found.late_h + 0.05),
+            f"leaves {greedy.spot} to the search's {found.spot}" * (greedy.spot != found.spot),
+        ]
+        gain = 1 - found.objective / greedy.objective if greedy.objective else 0.0
+        against = f"{abs(gain):.1%} {'below' if gain > -5e-4 else 'above'} {start}"
+        which = f", which {' and '.join(filter(None, faults))}" * any(faults)
+        words += [f"The first search ended {against}{which}."]
+        if solver.gap >= _USEFUL_GAP:
+            idle = solver.steps - solver.last_gain_step
+            end = f"gained nothing in the last {idle:,} of" if idle else "was still gaining after"
+            words += [f"It {end} its {solver.steps:,} steps. No useful bound is known."]
+    return " ".join(words)
 
 
 def _count(number: int, noun: str) -> str:

@@ -7,7 +7,10 @@ from pydantic import ConfigDict, TypeAdapter
 
 from islands.goal import Goal
 from keel.times import show_time
-from navigation.way import Plan
+from navigation.seaways.approach import Stop
+from navigation.seaways.distances import rough_ways, roughly
+from navigation.way import Plan, Way
+from orchestration.fleet.assignment import Answer, Assigning
 from orchestration.fleet.baseline import Stretch, sail_plainly
 from orchestration.fleet.fuel_table import Sheet
 from orchestration.fleet.model import Call
@@ -34,6 +37,8 @@ Track = tuple[tuple[float, float, float], ...]
 
 
 SHEETS = TypeAdapter(tuple[Sheet, ...], config=ConfigDict(ser_json_inf_nan="constants"))
+ANSWER = TypeAdapter(tuple[Answer], config=ConfigDict(ser_json_inf_nan="constants"))
+WAYS = TypeAdapter(tuple[Way, ...])
 
 
 def _voyage(request: Request, goal: Goal, last_track: Track) -> Voyage:
@@ -41,6 +46,35 @@ def _voyage(request: Request, goal: Goal, last_track: Track) -> Voyage:
     starts = [plan_along(last_track)] if last_track else []
     voyage = replace(request, minimise="fuel").voyage(request.ways(), starts)
     return replace(voyage, goal=replace(goal, per_hour=0.0))
+
+
+@dataclass(frozen=True)
+class Ways:
+    request: Request
+
+    def __call__(self, plan: Planner) -> Files:
+        return {"ways": WAYS.dump_json(self.request.sea_ways())}
+
+
+@dataclass(frozen=True)
+class Distances:
+    """The request stands for the ships that may go where hers may."""
+
+    request: Request
+    origin: Stop
+    stops: tuple[Stop, ...]
+
+    def __call__(self, plan: Planner) -> Files:
+        restrictions = roughly(self.request.restrictions)
+        return {"miles": rough_ways(self.origin, self.stops, restrictions).tobytes()}
+
+
+@dataclass(frozen=True)
+class Sharing:
+    asked: Assigning
+
+    def __call__(self, plan: Planner) -> Files:
+        return {"answer": ANSWER.dump_json((plan.search(self.asked),))}
 
 
 @dataclass(frozen=True)

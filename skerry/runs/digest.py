@@ -31,7 +31,9 @@ def digest(inputs: object) -> str:
         if dataclasses.is_dataclass(value):
             fields = [getattr(value, field.name) for field in dataclasses.fields(value)]
             return [type(value).__name__, *fields]
-        return value.tolist() if isinstance(value, np.ndarray) else str(value)
+        if isinstance(value, np.ndarray):
+            return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
+        return str(value)
 
     text = json.dumps([inputs, _code()], default=plain, sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:40]

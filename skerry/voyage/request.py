@@ -65,6 +65,7 @@ class Request:
     #: The latitude, longitude and hours from which any delay counts, if not her departure's.
     free_since: tuple[float, float, float] | None = None
     charts: Charts = field(default_factory=held_charts)
+    found_ways: tuple[Way, ...] = ()  # its `sea_ways`, where those have been found already
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ship", laden(self.ship, self.options))
@@ -179,14 +180,18 @@ class Request:
         for place, label in zip(self.places, self.labels, strict=True):
             require_usable(place.stop, label, self.restrictions)
 
-    def ways(self) -> tuple[Way, ...]:
-        """The shortest first. Only zones make them depend on the time. A process remembers them."""
+    def sea_ways(self) -> tuple[Way, ...]:
+        """The shortest first, at any time. A process remembers them."""
         self.require_usable_places()
         stops, wanted = [p.stop for p in self.places], Alternatives(True, self.minimise == "cost")
         try:
-            ways = find_ways(stops, self.restrictions, wanted)
+            return find_ways(stops, self.restrictions, wanted)
         except NoWay as error:
             raise explained(error, self.restrictions, self.options, self.ship) from None
+
+    def ways(self) -> tuple[Way, ...]:
+        """With those round the zones that are in force for her."""
+        stops, ways = [place.stop for place in self.places], self.found_ways or self.sea_ways()
         prices = self.prices if self.minimise == "cost" else None
         ways += ways_round(stops, self.restrictions, ways, self.zones, self.depart_h, prices)
         return tuple(_within_speed(way, self.ship) for way in ways)
