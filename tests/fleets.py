@@ -2,13 +2,18 @@
 
 import json
 import math
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from islands.strategy import Search
+from orchestration.engine import LocalEngine
+from orchestration.fleet.curves import Curve
+from orchestration.fleet.estimates import Estimates
 from orchestration.fleet.fuel_table import Sheet, Table
 from orchestration.fleet.model import Call, Cargo, Fleet, Vessel
+from orchestration.orchestrator import Observer
 from skerry.fleets.planning import fleet
 from tests.seas import START
 
@@ -59,7 +64,7 @@ def hours(time):
     return (time - START) / timedelta(hours=1)
 
 
-def seeded_fleet(seed, vessels=2, cargoes=3, calls=1, berths=False, span_h=400):
+def seeded_fleet(seed, vessels=2, cargoes=3, calls=1, berths=False, span_h=400, spot=False):
     """Places are "x,y" in miles. Some windows cannot be met."""
     rng = np.random.default_rng(seed)
     places = [f"{x},{y}" for x, y in rng.integers(0, 700, (4 if berths else 7, 2))]
@@ -94,6 +99,13 @@ def seeded_fleet(seed, vessels=2, cargoes=3, calls=1, berths=False, span_h=400):
         discharge = visit(f"discharge {i}", b, load.earliest_h + 30, -tonnes)
         allowed = ships if rng.random() < 0.7 else (ships[rng.integers(vessels)],)
         offered.append(Cargo(f"c{i}", load, discharge, allowed))
+    if spot:
+        offered = [
+            replace(c, load=replace(c.load, dues=rng.uniform(0, 9)), spot=rng.uniform(10, 90))
+            if i % 4 < 3
+            else c
+            for i, c in enumerate(offered)
+        ]
     counts = {place: 1 + (vessels > 3) * (i % 2) for i, place in enumerate(places)}
     return Fleet(ships, tuple(offered), counts if berths else {})
 
@@ -106,12 +118,26 @@ class PlaneRouter:
     """Straight lines at 10 to 20 kn, and the cube law. Passages end `delay_h` later than asked."""
 
     def __init__(self, delay_h=0.0):
-        self.arrivals, self._delay_h = {}, delay_h
+        self.arrivals, self.charted, self._delay_h = {}, [], delay_h
 
     def lade(self, aboard_t):
         return []
 
+    def estimate(self, fleet):
+        """A tenth short, as rough figures may be."""
+        names = list({c.place: 0 for v in fleet.vessels for c in (v.start, *fleet.open_to(v))})
+        points = np.array([name.split(",") for name in names], float)
+        ways = 0.9 * np.linalg.norm(points - points[:, None], axis=2)[None, ..., None] * [1, 0, 0]
+        speeds = np.geomspace(20, 10, 12)
+        paces = {v: Curve(1 / speeds, v.slowest_per_h * speeds**2 / 1000) for v in fleet.vessels}
+        places = {name: i for i, name in enumerate(names)}
+        return Estimates(places, dict.fromkeys(fleet.vessels, 0), ways, paces)
+
+    def assign(self, asked):
+        return [own(LocalEngine(), Observer()) for own in asked]
+
     def chart(self, legs):
+        self.charted += legs
         return [self._table(leg) if distance_nm(leg) else Table() for leg in legs]
 
     def route(self, slots):

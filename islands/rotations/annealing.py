@@ -29,7 +29,7 @@ class Tactics(NamedTuple):
     noise: float
     hottest: float  # as shares of what a task costs
     coldest: float
-    recombines: bool  # by set partitioning, after each epoch
+    recombines: bool  # by set partitioning
 
 
 @compiled

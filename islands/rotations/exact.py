@@ -12,7 +12,7 @@ from islands.rotations.costing import INSTANT_H, reach, totals
 from islands.rotations.market import BERTHS, CAPACITY_T, TASK, UNSAFE_H, Market, Rotation
 from islands.rotations.partition import Partition
 
-_MOST_TASKS, _MOST_STEPS = 40, 100_000
+_MOST_TASKS, _MOST_STEPS = 40, 150_000
 _MOST_ROUNDS, _EFFORT = 60, 20_000  # of ruling out plans that crowd a port; times the rotations
 
 
@@ -43,7 +43,7 @@ def concluded(m: Market, rotations: Sequence[Rotation], prove: bool) -> Timed:
 
 def _rotations(m: Market, own: Rotation, most_h: float) -> Iterator[Rotation | None]:
     """All of one ship's that are no more than so late, and None for each step that gives none."""
-    ship, pinned = own[0], m.pinned[own[0]]
+    ship, pinned, room_t = own[0], int(m.pinned[own[0]]), float(m.ships[own[0], CAPACITY_T] + 1e-6)
     earliest_h, latest_h, tonnes = m.calls.T.tolist()
     least_h = cache(partial(reach, m, ship))
     hers = m.tasks[np.isfinite(m.taking[:, ship])].tolist()
@@ -61,7 +61,7 @@ def _rotations(m: Market, own: Rotation, most_h: float) -> Iterator[Rotation | N
         for call in fixed[:1] if len(calls) <= pinned else (*fixed[:1], *owed, *loads):
             then_h = max(now_h + least_h(calls[-1], call)[0], earliest_h[call])
             later_h, with_t = late_h + max(then_h - latest_h[call], 0), aboard_t + tonnes[call]
-            if later_h <= most_h and with_t <= m.ships[ship, CAPACITY_T] + 1e-6:
+            if later_h <= most_h and with_t <= room_t:
                 rest = [c for c in (*owed, onward.get(call, call)) if c != call]
                 if all(later_h + then_h - latest_h[c] <= most_h for c in (*fixed[1:], *rest)):
                     ahead = [c for c in fixed if c != call]

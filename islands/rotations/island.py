@@ -1,7 +1,8 @@
 """An island of the search for rotations: plain data, and a pure function for one epoch.
 
 Each anneals a plan of its own and keeps a pool of the rotations that were in good plans. Its best
-plan and its pool go to both neighbours. Every other island recombines what it has been sent.
+plan and its pool go to both neighbours. Two islands in six recombine those, every
+other epoch.
 """
 
 import math
@@ -111,7 +112,7 @@ def evolve(island: FleetIsland, migrants: Sequence[FleetIsland], tender: Tender)
     accepted, noted = anneal(m, frozen(tender.near), tactics, *asked)
     champion = _best([champion, assigned(m, from_rows(best))])
     pool = _pooled([(seen[:noted], worth[:noted]), (island.genes, island.worth)], _POOL)
-    if tactics.recombines:
+    if tactics.recombines and island.epoch % 2:
         sent = [rotation for other in migrants for rotation in from_rows(other.genes)]
         if found := Partition(m, [*pool, *sent], from_rows(champion.rows)).best()[0]:
             champion = _best([champion, assigned(m, found)])

@@ -20,6 +20,8 @@ class Partition:
         pool = list(dict.fromkeys([*start, *pool]))
         values = sail_each(m, as_rows(pool)) @ [1, m.per_fault_h]
         most = values[: len(start)].sum() + m.spot[m.left(start)].sum()
+        useful = np.flatnonzero(values <= most * (1 + 1e-9))
+        pool, values = [pool[i] for i in useful], values[useful]
         # A fault that a ship cannot avoid would drown the costs, so each ship's least is set aside.
         self._floors = np.full(len(m.ships), math.inf)
         np.minimum.at(self._floors, ships := [calls[0] for calls in pool], values)

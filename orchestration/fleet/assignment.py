@@ -23,7 +23,7 @@ _WORTH_A_MOVE = 0.005, 0.05
 
 
 def usual_steps(tasks: int) -> int:
-    return min(170 * tasks**2, 200_000 + 2_000 * tasks)
+    return min(400 * tasks**2, 450_000 + 2_000 * tasks)
 
 
 class Standing(NamedTuple):

@@ -10,11 +10,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from orchestration.fleet.assignment import assign
-from orchestration.fleet.curves import LATE_PER_H, curve_of
+from islands.rotations.costing import totals
+from orchestration.attempt import Attempt, WorkOrder
+from orchestration.checkpoint import Checkpoint
+from orchestration.engine import LocalEngine
+from orchestration.fleet.assignment import Assigning
+from orchestration.fleet.curves import curve_of
 from orchestration.fleet.fuel_table import Table
 from orchestration.fleet.model import Call, Fleet, Vessel, trips_of
+from orchestration.fleet.packing import Packed
 from orchestration.fleet.rounds import plan_fleet
+from orchestration.jobs import Job
+from orchestration.orchestrator import Observer
 from tests.fleets import PlaneRouter, distance_nm, seeded_fleet
 
 
@@ -25,7 +32,7 @@ def curves_of(fleet):
 
 
 def every_plan(fleet):
-    for takers in product(*(cargo.vessels for cargo in fleet.cargoes)):
+    for takers in product(*([*c.vessels, *[None] * (c.spot < math.inf)] for c in fleet.cargoes)):
         options = []
         for vessel in fleet.vessels:
             hers = [c for c, taker in zip(fleet.cargoes, takers, strict=True) if taker is vessel]
@@ -42,12 +49,14 @@ def every_plan(fleet):
         yield from (dict(zip(fleet.vessels, own, strict=True)) for own in product(*options))
 
 
-def least_cost(fleet, curves, rotations):
+def least_cost(fleet, curves, rotations, per_late_h):
     """By a linear programme over each call's (start, hours late, cost), for each berthing order."""
     trips = [trip for vessel, calls in rotations.items() for trip in trips_of(vessel, calls)]
     at = {trip.destination: 3 * i for i, trip in enumerate(trips)}
-    unit = max(vessel.fastest_per_h + vessel.hire_per_h for vessel in fleet.vessels)
-    prices, constant, rows = np.tile([0, LATE_PER_H * unit, 1], len(trips)), 0.0, []
+    prices, rows = np.tile([0, per_late_h, 1], len(trips)), []
+    constant = sum(c.spot for c in fleet.cargoes if c.load not in at) + sum(c.dues for c in at)
+    if not trips:
+        return constant
 
     def at_most(limit, *terms):
         row = np.zeros(len(prices) + 1)
@@ -56,7 +65,7 @@ def least_cost(fleet, curves, rotations):
         return row
 
     for trip in trips:
-        (vessel, a, b), (taken, cost) = trip, curves[trip]
+        (vessel, a, b), (taken, cost, _) = trip, curves[trip]
         span = [(at[b], -1), *([(at[a], 1)] if a in at else [])]
         used_h = a.stay_h if a in at else vessel.available_h
         rows += [at_most(-taken[0] - used_h, *span), at_most(-cost[-1], (at[b] + 2, -1))]
@@ -86,27 +95,34 @@ def least_cost(fleet, curves, rotations):
         *((seed, {"cargoes": 2, "calls": 1}) for seed in range(4, 8)),
         *((seed, {"cargoes": 2, "calls": 0, "vessels": 3, "span_h": 90}) for seed in (8, 9)),
         *((seed, {"cargoes": 0, "calls": 3, "berths": True}) for seed in (10, 11, 12)),
+        *((seed, {"cargoes": 3, "calls": 0, "spot": True}) for seed in (13, 14, 15)),
+        (16, {"cargoes": 2, "calls": 0, "spot": True, "berths": True, "span_h": 120}),
     ],
 )
 def test_the_assignment_and_order_are_those_from_trying_every_possibility(seed, shape):
     fleet = seeded_fleet(seed, **shape)
     curves = curves_of(fleet)
-    tried = [(least_cost(fleet, curves, plan), plan) for plan in every_plan(fleet)]
+    pack = Packed(fleet, curves, None)
+    tried = [(least_cost(fleet, curves, p, pack.market.per_fault_h), p) for p in every_plan(fleet)]
     least = min(cost for cost, _ in tried)
-    found = assign(fleet, curves)
-    assert found.rotations in [plan for cost, plan in tried if cost < least * (1 + 1e-6)]
-    assert found.objective == pytest.approx(least, rel=1e-5)
-    assert found.bound == pytest.approx(least, rel=1e-5)
+    (found,) = PlaneRouter().assign([Assigning(pack.market, pack.kept({}), 600)])
+    assert pack.rotations(found.rotations) in [plan for cost, plan in tried if cost < least + 1e-3]
+    assert found.total == pytest.approx(least, rel=1e-7)
+    assert found.bound == pytest.approx(least, rel=1e-7)
     assert max(cost for cost, _ in tried) > 1.05 * least
 
 
 @settings(max_examples=20)
-@given(st.integers(0, 10_000), st.integers(1, 4), st.integers(0, 2), st.sampled_from([0, 0, 2.5]))
-def test_times_chain_and_stays_windows_capacity_and_berths_are_kept(seed, ships, cargoes, delay_h):
-    fleet, router = seeded_fleet(seed, ships, cargoes, 2, True, 900), PlaneRouter(delay_h)
-    schedule = plan_fleet(fleet, router, False, {}).schedule
-    stays, carrier = [], {}
-    for vessel, slots in schedule.items():
+@given(
+    *(st.integers(0, 10_000), st.integers(1, 4), st.sampled_from([0, 1, 2, 6])),
+    *(st.sampled_from([0, 0, 2.5]), st.booleans()),
+)
+def test_times_chain_and_stays_windows_capacity_and_berths_are_kept(
+    seed, ships, cargoes, delay_h, spot
+):
+    fleet, router = seeded_fleet(seed, ships, cargoes, 2, True, 900, spot), PlaneRouter(delay_h)
+    plan, stays, carrier = plan_fleet(fleet, router, False, {}, 600), [], {}
+    for vessel, slots in plan.schedule.items():
         free_h, here, aboard_t = vessel.available_h, vessel.start, 0
         for slot in slots:
             call = slot.trip.destination
@@ -123,6 +139,10 @@ def test_times_chain_and_stays_windows_capacity_and_berths_are_kept(seed, ships,
             assert carrier.setdefault(call, (vessel, slot.berth_h))[1] == slot.berth_h
         assert all(carrier[call][0] is vessel for call in vessel.calls)
     for cargo in fleet.cargoes:
+        if cargo in plan.spot:
+            assert cargo.spot < math.inf
+            assert not carrier.keys() & set(cargo.calls)
+            continue
         (loader, loaded_h), (discharger, discharged_h) = (
             carrier[cargo.load],
             carrier[cargo.discharge],
@@ -183,3 +203,64 @@ def test_a_cargo_that_no_ship_can_reach_is_left_and_the_rest_are_carried():
     plan = plan_fleet(fleet, Landlocked(), False, {})
     assert {cargo.id: why for cargo, why in plan.refused.items()} == {lost.id: "no way"}
     assert [s.trip.destination for own in plan.schedule.values() for s in own] == [*carried.calls]
+
+
+@pytest.fixture(scope="module")
+def large():
+    fleet, router = seeded_fleet(3, 8, 45, 0, span_h=1500, spot=True), PlaneRouter()
+    return fleet, router, plan_fleet(fleet, router, False, {}, 12_000)
+
+
+def test_a_large_fleet_charts_few_trips_beats_greedy_and_claims_no_bound(large):
+    fleet, router, plan = large
+    (answer,), possible = plan.first, sum(len(fleet.trips(v)) for v in fleet.vessels)
+    assert len(set(router.charted)) == len(router.charted) < possible / 100
+    assert sum(answer.found[:2]) < 0.97 * sum(answer.greedy[:2])
+    assert (plan.gap, plan.estimated, plan.settled) == (1.0, True, True)
+    assert not any(slot.late_h for slots in plan.schedule.values() for slot in slots)
+    assert 0 < len(plan.spot) < 30
+
+
+def test_one_new_cargo_moves_few_others(large):
+    fleet, _, plan = large
+    load, discharge = (replace(call, id="new") for call in fleet.cargoes[3].calls)
+    more = (*fleet.cargoes, replace(fleet.cargoes[3], load=load, discharge=discharge))
+    again = plan_fleet(replace(fleet, cargoes=more), PlaneRouter(), False, plan.rotations, 12_000)
+    before, after = ({c: v for v, own in p.rotations.items() for c in own} for p in (plan, again))
+    assert load in after
+    assert sum(before.get(c.load) is not after.get(c.load) for c in fleet.cargoes) <= 3
+
+
+def test_a_search_resumed_from_a_stored_barrier_ends_the_same(large, caplog):
+    fleet, states = large[0], []
+    pack = Packed(fleet, {}, PlaneRouter().estimate(fleet))
+
+    class Keeper(Observer):
+        def barrier(self, state):
+            states.append(state)
+
+    def resumed(state):
+        job = Job("a", lambda plan: plan.search(asked), "identity")
+        stored = Checkpoint("identity", 0, state).to_bytes()
+        return Attempt(WorkOrder(0, job, stored, 1e9), LocalEngine()).run()
+
+    answer = (asked := Assigning(pack.market, pack.kept({}), 1800))(LocalEngine(), Keeper())
+    moves = [move for barrier in states[-1].history for move in barrier.migrations]
+    assert {abs(move.source - move.target) for move in moves} == {1}
+    news = resumed(states[5])
+    assert (news.value, news.counts["evaluations"]) == (answer, 720)
+    first, *rest = states[5].islands
+    astray = replace(first, rows=first.rows + 1000 * (first.rows > 7))
+    assert resumed(replace(states[5], islands=(astray, *rest))).value == answer
+    assert "not of this fleet" in caplog.text
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10_000))
+def test_a_rotations_speeds_cost_what_a_linear_programme_finds(seed):
+    fleet = seeded_fleet(seed, 1, 0, 6, span_h=900)
+    calls = tuple(sorted(fleet.vessels[0].calls, key=lambda call: call.latest_h))
+    fleet = Fleet((vessel := replace(fleet.vessels[0], calls=calls, free_order=False),))
+    pack = Packed(fleet, curves := curves_of(fleet), None)
+    cost, late_h = totals(pack.market.read_only(), pack.kept({}))
+    assert cost + 1e4 * late_h == pytest.approx(least_cost(fleet, curves, {vessel: calls}, 1e4))

@@ -113,10 +113,21 @@ def test_a_file_that_is_no_fleet_is_refused(read, name, text, words):
         read(name, text)
 
 
-def test_too_many_choices_are_refused_before_any_work(tmp_path):
-    cargoes = [{"id": i, "tonnes": 1, "load": "Alpha", "discharge": "Bravo"} for i in range(50)]
-    with pytest.raises(InputError, match="10,000 passages to choose among"):
-        plan(tmp_path, [ship("a", "Alpha")], cargoes=cargoes)
+@pytest.mark.parametrize(
+    ("ships", "cargoes", "words"),
+    [
+        (201, 1, "201 ships that may take cargo.*200"),
+        (1, 400, "801 places"),
+        (1, 501, "501 cargoes"),
+    ],
+)
+def test_too_many_choices_are_refused_before_any_work(tmp_path, ships, cargoes, words):
+    offered = [
+        {"id": i, "tonnes": 1, "load": f"20,-{30 + i / 50}", "discharge": f"25,-{30 + i / 50}"}
+        for i in range(cargoes)
+    ]
+    with pytest.raises(InputError, match=words):
+        plan(tmp_path, [ship(f"s{i}", "Alpha") for i in range(ships)], cargoes=offered)
 
 
 def test_the_example_is_a_fleet():

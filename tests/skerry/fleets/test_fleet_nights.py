@@ -155,10 +155,17 @@ def undisturbed(tmp_path_factory):
     ships = [
         ship("a", "30,-55", call("30,-31", stay_h=6), call("26,-31", latest=130)),
         ship("b", "22,-31", call("20,-34"), call("20,-28"), order="free"),
+        ship("c", "20,-28"),
     ]
-    (file := folder / "fleet.toml").write_text(fleet_text(ships=ships))
+    ends = [call("20,-34"), call("20,-28")]
+    cargoes = [
+        {"id": i, "tonnes": 900, "load": ends[i % 2], "discharge": ends[i % 2 - 1], "ships": "b, c"}
+        for i in range(7)
+    ]
+    (file := folder / "fleet.toml").write_text(fleet_text(ships=ships, cargoes=cargoes))
     weather = storm_file(folder)
-    assert fleet(file, weather, folder / "out", engine="local").status == "ok"
+    made = fleet(file, weather, folder / "out", engine="local")
+    assert (made.status, made.solver.estimated) == ("ok", True)
     return ["fleet", str(file), "--weather", str(weather)], contents(folder / "out")
 
 
@@ -181,6 +188,36 @@ def test_a_run_killed_half_way_resumes_to_the_same_plan(undisturbed, cli, tmp_pa
     answers[0].write_bytes(answers[0].read_bytes()[:50])
     status, said = cli(*arguments)
     assert (status, said.count("is damaged")) == (0, 1)
+    assert contents(tmp_path / "out") == expected
+
+
+KILLED_AT_A_CHECKPOINT = """
+import os, signal, time
+from orchestration import attempt, checkpoint_store, runner
+from skerry.cli import main
+
+def flush(store, name, flush=checkpoint_store.CheckpointStore._flush):
+    flush(store, name)
+    os.kill(os.getpid(), signal.SIGKILL)
+
+def barrier(self, state, barrier=attempt.Attempt.barrier):
+    if len(state.history) == 4:
+        self._saved_at -= runner.Policy().checkpoint_s
+    barrier(self, state)
+    time.sleep(60 * (len(state.history) == 4))
+
+checkpoint_store.CheckpointStore._flush, attempt.Attempt.barrier = flush, barrier
+main()
+"""
+
+
+def test_a_run_killed_during_assignment_resumes_to_the_same_plan(undisturbed, cli, tmp_path):
+    arguments, expected = undisturbed
+    arguments = [*arguments, "--out", tmp_path / "out", "--engine", "local"]
+    command = [sys.executable, "-c", KILLED_AT_A_CHECKPOINT, *arguments]
+    assert subprocess.run(command, cwd=ROOT, capture_output=True).returncode == -9
+    status, said = cli(*arguments)
+    assert (status, said.count("rotations: resuming after epoch 4")) == (0, 1), said
     assert contents(tmp_path / "out") == expected
 
 

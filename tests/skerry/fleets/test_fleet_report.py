@@ -48,6 +48,16 @@ def test_the_report_shows_the_plan_in_chromium(written):
             assert MARKUP in page.inner_text("#schedule")
             links = [link.get_attribute("href") for link in page.locator("#schedule a").all()]
             assert [(out / unquote(link)).exists() for link in links] == [True] * 6
+            for name, word, lanes, calls in (
+                ("status", "late", ["hasty"], 1),
+                ("port", "Carla", [FORMULA], 1),
+                ("ship", FORMULA, [FORMULA], 2),
+            ):
+                page.click("#filter button")
+                page.select_option(f"[name={name}]", word)
+                assert page.locator(".lane:visible .who").all_inner_texts() == lanes
+                assert page.locator("[data-port]:visible").count() == calls
+                assert page.locator("#map .ship").count() == 1
         with opened(browser, out / "report.html", width=390) as page:
             assert page.evaluate("document.documentElement.scrollWidth") == 390
 
