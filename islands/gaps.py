@@ -57,11 +57,14 @@ def _shift_clear(
 @lean
 def _first_blocked(waters: Waters, space: Space, genes: Floats, first: int, stop: int) -> int:
     for leg in range(first, stop):
-        if not (
-            _is_afloat(waters, space, genes, leg) and _is_seamanlike(waters, space, genes, leg)
-        ):
+        if not is_clear(waters, space, genes, leg):
             return leg
     return stop
+
+
+@inlined
+def is_clear(waters: Waters, space: Space, genes: Floats, leg: int) -> bool:
+    return _is_afloat(waters, space, genes, leg) and _is_seamanlike(waters, space, genes, leg)
 
 
 @lean

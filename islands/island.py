@@ -1,10 +1,11 @@
 """An island is plain data, and `evolve` takes it from one migration barrier to the next.
 
-In the default preset the inner islands refine the best route known. The outer ones explore: each
-follows fresh seeds down into some valley, passing its neighbours' elites along but not breeding
-from them, and starts again once it is at the bottom.
+In the default preset each begins by surveying a way or a valley. After that the inmost polishes
+the best route known. The others explore: each follows fresh seeds down into some valley, passing
+its neighbours' elites along but not breeding from them, and starts again once it is at the bottom.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -15,7 +16,9 @@ from islands.annealing import temperature
 from islands.evolution import Environment, Population, Tally, run_generations, unscored
 from islands.gaps import first_clear, thread_gaps
 from islands.goal import Rank
+from islands.lattice import Lattice
 from islands.problem import Problem
+from islands.report import Part, Report
 from islands.safety_margin import HIGHEST, tightened
 from islands.screen import NO_SCREEN, Screen
 from islands.screen_choice import choose_screen
@@ -27,6 +30,7 @@ from islands.seeds import (
     smooth_genomes,
 )
 from islands.strategy import Strategy
+from islands.survey import fresh_valley, place_in_line, survey
 from islands.verification import Champion, verify
 from keel.arrays import Floats
 from navigation.sailing.kernel import HOURS, LOAD
@@ -34,27 +38,13 @@ from navigation.sailing.kernel import HOURS, LOAD
 SEEDS_TRIED = 12  # for each place in the population
 _SHAKE_CHANCE = 0.4
 _SCREEN_GENERATIONS = 4
+_CLOSELY_FROM = 0.75  # the load from which a leg is verified in the finest steps
 #: An explorer is at the bottom when an epoch gains less than this share, or less than what
 #: it lacks divided by `HOPELESS`.
 PROGRESS, HOPELESS = 5e-4, 2.0
 #: What exposure costs, as a share of the objective, for a whole voyage at twice the limit.
 #: An explorer starts far lower, so that a route which grazes a storm can lead it to a good valley.
 HARD, SOFT, HARDENING = 50.0, (0.7, 15.0), 6.0
-
-
-@dataclass(frozen=True)
-class Report:
-    """How an island stands after an epoch. Objectives are in the goal's unit."""
-
-    island: int
-    best: float
-    feasible: bool
-    mean: float
-    diversity_nm: float  # the mean spread of its routes across the corridor
-    temperature: float
-    acceptance: float  # the share of annealing moves taken
-    evaluations: int  # since the search began
-    improved_by: tuple[int, ...]  # the neighbours whose migrants beat its best on arrival
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,13 +72,13 @@ class Island:
     finds: tuple[Rank, ...] = ()  # where each of an explorer's finished descents ended
     champion: Champion | None = None  # the best that it has found or been sent
     report: Report | None = None
+    floor: float | None = 0.0  # of its survey; None if that leaves nothing to search for
 
 
 def found_island(problem: Problem, index: int) -> Island:
     """An island with no routes yet. The outer ones take the other corridors, if there are any."""
-    count = problem.search.islands
-    from_rim = 2 * min(index, count - 1 - index) + (index >= count / 2)
-    corridor = from_rim + 1 if from_rim + 1 < min(len(problem.corridors), count) else 0
+    place = place_in_line(index, problem.search.islands)
+    corridor = place if place < len(problem.corridors) else 0
     return cleared(Island(index, corridor, np.empty((0, 0)), np.empty(0)), problem, corridor)
 
 
@@ -101,6 +91,7 @@ def cleared(island: Island, problem: Problem, corridor: int) -> Island:
         np.full(problem.corridors[corridor].legs, HIGHEST),
         island.epoch,
         finds=island.finds,
+        floor=island.floor,
         champion=island.champion,
         report=island.report,
     )
@@ -108,25 +99,70 @@ def cleared(island: Island, problem: Problem, corridor: int) -> Island:
 
 def evolve(island: Island, migrants: Sequence[Migrants], problem: Problem) -> Island:
     """One epoch. The answer depends on the arguments alone, wherever and whenever it is run."""
-    search = problem.search
-    strategy = search.strategy(island.index)
+    search, part = problem.search, _part(island, problem)
     rng = np.random.default_rng([search.seed, island.index, island.epoch])
+    if part in ("way", "valley"):
+        return _surveyed(island, problem, part, rng)
     own = island.champion
     improved_by = tuple(m.source for m in migrants if own and m.champion.rank < own.rank)
     island = _receive(island, migrants, problem, rng)
-    evaluations = island.report.evaluations if island.report else 0
+    report = replace(island.report or Report(island.index), part=part, improved_by=improved_by)
+    tried = 0
     if not len(island.genes):
-        island, tried = _settle(island, problem, strategy, rng)
-        evaluations += tried
-    environment = problem.environment(
-        island.corridor, island.load_limit, island.per_exposure, island.drift_h
-    )
-    span = (island.generation, island.generation + search.generations_in(island.epoch))
+        island, tried = _settle(island, problem, problem.strategy(island.index), rng)
+    genes = np.resize(island.genes, (search.size, island.genes.shape[1]))  # a survey leaves few
+    if part == "polishing":
+        lattice = Lattice(_environment(island, problem), problem.goal, genes[0], island.urgency)
+        lattice.pace(0.02)
+        lattice.polish(0.2)
+        genes, tried = np.vstack([lattice.genes, genes[:-1]]), tried + lattice.evaluations
+    island = replace(island, genes=genes, report=report)
+    return _bred(island, problem, search.generations_in(island.epoch), tried, rng)
+
+
+def _part(island: Island, problem: Problem) -> Part:
+    search = problem.search
+    if search.preset == "paper":
+        return "breeding"
+    if island.epoch:
+        return "exploring" if search.explores(island.index) else "polishing"
+    has_way = place_in_line(island.index, search.islands) < len(problem.corridors)
+    return "way" if has_way else "valley"
+
+
+def _surveyed(island: Island, problem: Problem, part: Part, rng: Generator) -> Island:
+    """Lattices of one corridor are much alike, so what follows from them confirms nothing."""
+    found = survey(problem, island.index, HARD)
+    report, floor = Report(island.index, part=part), found.floor if found.floor < math.inf else None
+    if found.genes is None:
+        report = replace(report, evaluations=found.evaluations)
+        return replace(island, epoch=1, floor=floor, report=report)
+    genes = np.vstack([found.genes, given_genomes(problem, found.corridor)[1:]])
+    island = replace(cleared(island, problem, found.corridor), genes=genes[: problem.search.size])
+    island = replace(island, urgency=found.urgency, shaken=True, report=report)
+    island = _bred(island, problem, 0, found.evaluations, rng)
+    settled = found.plain and island.best_rank is not None and island.best_rank.meets_all
+    return replace(island, floor=None if settled else floor)
+
+
+def _environment(island: Island, problem: Problem) -> Environment:
+    asked = island.corridor, island.load_limit, island.per_exposure, island.drift_h
+    return problem.environment(*asked)
+
+
+def _bred(island: Island, problem: Problem, generations: int, tried: int, rng: Generator) -> Island:
+    """After so many generations, with its best verified. It has `tried` so many routes already."""
+    search, strategy, report = problem.search, problem.strategy(island.index), island.report
+    assert report
+    environment = _environment(island, problem)
+    span = (island.generation, island.generation + generations)
     living, best_seen, tally = _run_screened(problem, island, environment, span, rng)
     order = np.argsort(living.objective, kind="stable")
     genes, coarse_log = living.genes[order], living.logs[order[0]]
     screened = living.screened.shape[1] > 0
-    verified, fine_log = verify(problem, island.corridor, genes, living.blocked[order], screened)
+    closely = (coarse_log[1:, LOAD] > _CLOSELY_FROM) | (not strategy.smooth)
+    blocked = living.blocked[order]
+    verified, fine_log = verify(problem, island.corridor, genes, blocked, screened, closely)
     load_limit = tightened(island.load_limit, coarse_log[1:, LOAD], fine_log[1:, LOAD])
     verified = replace(verified, load_limit=load_limit, urgency=tally.urgency)
     if not strategy.smooth:  # the paper keeps no elite, so its best may have come and gone
@@ -150,18 +186,18 @@ def evolve(island: Island, migrants: Sequence[Migrants], problem: Problem) -> Is
         spent=spent,
         finds=(*island.finds, best_rank) if spent and not island.shaken else island.finds,
         champion=champion,
-        report=Report(
-            island=island.index,
+        report=replace(
+            report,
             best=champion.rank.cost,
             feasible=champion.rank.feasible,
             mean=float(problem.goal.running_cost(living.logs[:, -1].mean(axis=0))),
             diversity_nm=float(genes[:, : len(coarse_log)].std(axis=0).mean()),
             temperature=temperature(
-                strategy.hottest, strategy.cooling, strategy.coldest, span[1] - 1
+                strategy.hottest, strategy.cooling, strategy.coldest, max(span[1] - 1, 0)
             ),
             acceptance=tally.moves_taken / max(tally.moves, 1),
-            evaluations=evaluations + tally.evaluations,
-            improved_by=improved_by,
+            evaluations=report.evaluations + tried + tally.evaluations,
+            leads=champion is verified,
         ),
     )
 
@@ -224,7 +260,8 @@ def _receive(
         group.genes for group in migrants if group.corridor == island.corridor and len(group.genes)
     ]
     arrivals = [genes[: search.size // 2 // len(kin)] for genes in kin]
-    staying = island.genes[: search.size - sum(map(len, arrivals))]
+    own = np.resize(island.genes, (search.size, island.genes.shape[1]))
+    staying = own[: search.size - sum(map(len, arrivals))]
     return replace(island, genes=np.vstack([staying, *arrivals]))
 
 
@@ -264,13 +301,17 @@ def _settle(
             island = replace(island, shaken=True)
     if island.finds and (problem.goal.per_tonne > 0 or rng.random() < 0.3):
         tried = hurried_in_part(problem, corridor, tried, rng)
+    evaluations = len(tried)
+    if problem.search.explores(island.index) and not island.shaken and rng.random() < 0.5:
+        paced = best.genes if best and best.corridor == corridor else None
+        lattice = fresh_valley(problem, corridor, paced, per_exposure, rng)
+        given, evaluations = lattice.genes[None], evaluations + lattice.evaluations
     environment = problem.environment(corridor, island.load_limit, per_exposure)
     screen = choose_screen(problem, corridor, tried[0], per_exposure / HARD, for_seeds=True)
     picked = _pick(environment, screen, strategy, tried, size - len(given), problem, rng)
     genes = np.vstack([given, picked])
-    return replace(island, genes=genes, urgency=problem.urgency, per_exposure=per_exposure), len(
-        tried
-    )
+    island = replace(island, genes=genes, urgency=problem.urgency, per_exposure=per_exposure)
+    return island, evaluations
 
 
 def _pick(

@@ -24,7 +24,8 @@ from navigation.sailing.zone_marks import with_zone_marks
 from navigation.sailing.zone_packing import pack_zones
 from navigation.ships.ship import Ship
 from navigation.way import Plan
-from weather.model.window import Window, read_only
+from weather.model.fields import CHANNELS
+from weather.model.window import Window, channel_bits, read_only
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,9 +112,12 @@ class Problem:
         return len(self.corridors) - self.relaid
 
     def stepping(self, corridor: int) -> Stepping:
-        """The search's steps, which are half a cell of the weather."""
-        space = self.spaces[corridor]
-        step_nm = max(min(cell_nm(self.window) / 2, 25), space.along_nm[-1] / 2000, 1e-6)
+        """The search's steps: half a cell of the weather, or more if it is only waves and wind."""
+        space, cell = self.spaces[corridor], cell_nm(self.window)
+        step_nm = min(cell / 2, 25)
+        if not channel_bits(self.window) >> CHANNELS.index("current_east") & 1:
+            step_nm = max(step_nm, min(CLOSER * cell / 2, space.along_nm[-1] / 200, 25))
+        step_nm = max(step_nm, space.along_nm[-1] / 2000, 1e-6)
         steps = np.maximum(np.round(np.diff(space.along_nm) / step_nm), 2).astype(np.int64)
         if not (len(self.window.layers) or self.hazards.areas):
             steps = np.minimum(steps, 2)

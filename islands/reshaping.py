@@ -81,7 +81,7 @@ def resettled(islands: Sequence[Island], problem: Problem, change: Reshaping) ->
             and not problem.search.explores(island.index)
         ):
             return island
-        return replace(cleared(island, problem, corridor), finds=())
+        return replace(cleared(island, problem, corridor), finds=(), floor=0.0)
 
     return tuple(map(moved, islands))
 
@@ -98,9 +98,9 @@ def _room_beyond(problem: Problem, best: Champion) -> bool:
         return best.rank.exposure > 0 and not problem.sail(plan).over_limits[0]
     offsets = np.linspace(-1, 1, 9)[:, None] * corridor.half_width_nm
     lat, lon = from_mercator(*corridor.points(offsets))
-    met = sample_weather(problem.window, np.array(problem.depart_h), lat, lon)
-    set_kn = np.nan_to_num(np.hypot(met["current_east"], met["current_north"])) / KNOT_MS
     hours = np.diff(problem.sail(plan).hours)
+    met = sample_weather(problem.window, problem.depart_h + hours.sum(), lat, lon)
+    set_kn = np.nan_to_num(np.hypot(met["current_east"], met["current_north"])) / KNOT_MS
     reach_nm = float(((plan.calm_speed_kn + np.quantile(set_kn, 0.75)) * hours).sum())
     aside_nm = np.sqrt(max(reach_nm**2 - corridor.along_nm[-1] ** 2, 0)) / 2
     return bool(

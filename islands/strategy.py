@@ -51,6 +51,7 @@ class Search:
     time_limit_s: float | None = None
     annealing: bool = True
     mutation: bool = True
+    stops_early: bool = True  # once it has converged
 
     def __post_init__(self) -> None:
         if self.preset not in PRESETS:
@@ -83,8 +84,8 @@ class Search:
         return max(min(each if epoch else first, self.most_generations - done), 0)
 
     def explores(self, island: int) -> bool:
-        """Whether an island starts afresh whenever it is beaten, as the outer two thirds do."""
-        return self.preset == "default" and abs(2 * island + 1 - self.islands) > self.islands / 3
+        """Whether an island starts afresh whenever it is beaten, as all but the inmost do."""
+        return self.preset == "default" and abs(island - self.islands // 2) > self.islands // 12
 
     def strategy(self, island: int) -> Strategy:
         """Neighbours differ in crossover; the other parameters vary along the chain."""

@@ -9,7 +9,7 @@ from islands.genome import WAIT_H, decode, route_of, to_plan
 from islands.goal import Rank
 from islands.problem import Problem
 from islands.safety_margin import SPARE_LOAD
-from keel.arrays import Floats, Indices
+from keel.arrays import Flags, Floats, Indices
 from navigation.geodesy import EQUATOR_RADIUS_NM
 from navigation.sailing.kernel import EXPOSURE, HOURS, LOAD, Routes, sail_population
 from navigation.sailing.sailed import fine_stepping
@@ -18,6 +18,7 @@ from navigation.simd import LANES
 #: A champion keeps this far under its deadline, so rounding cannot undo it.
 SPARE_H = 1e-3
 _NEAR_LIMIT = 0.97
+_LONGER = 5
 _AMONG_MEMBERS = 3  # routes that are sailed in every member
 
 
@@ -35,11 +36,19 @@ class Champion:
 
 
 def verify(
-    problem: Problem, corridor: int, genes: Floats, blocked: Indices, screened: bool = False
+    problem: Problem,
+    corridor: int,
+    genes: Floats,
+    blocked: Indices,
+    screened: bool = False,
+    closely: Flags | bool = True,
 ) -> tuple[Champion, Floats]:
-    """The best of up to 16 routes, re-paced to any deadline, and the fine log of the first."""
+    """The best of up to 16 routes, re-paced to any deadline, and the fine log of the first.
+
+    Legs that are not to be sailed `closely` take longer steps, which err on the safe side.
+    """
     genes, blocked = genes[:LANES].copy(), blocked[:LANES]
-    first_logs = logs = _sail(problem, corridor, genes)
+    first_logs = logs = _sail(problem, corridor, genes, closely)
     among = _AMONG_MEMBERS if screened else 1
     best = _best(problem, corridor, genes, blocked, logs, among)
     space, deadline_h = problem.spaces[corridor], problem.weights.deadline_h
@@ -51,7 +60,7 @@ def verify(
         change = np.clip(change, -0.2, 0.2) + 1e-12
         faster = genes[:, speeds] * np.exp(change)[:, None]
         genes[:, speeds] = np.clip(faster, space.lower[speeds], space.upper[speeds])
-        logs = _sail(problem, corridor, genes)
+        logs = _sail(problem, corridor, genes, closely)
         slope = np.clip(np.log(logs[:, -1, HOURS] / hours) / change, -3, -0.1)
         best = min(
             best, _best(problem, corridor, genes, blocked, logs, among), key=lambda c: c.rank
@@ -67,14 +76,15 @@ def _confirmed(problem: Problem, best: Champion) -> Champion:
     return replace(best, rank=problem.rank(problem.sail(plan)))
 
 
-def _sail(problem: Problem, corridor: int, genes: Floats) -> Floats:
+def _sail(problem: Problem, corridor: int, genes: Floats, closely: Flags | bool) -> Floats:
     space = problem.spaces[corridor]
     table = np.zeros((4, 1, len(space.x), LANES))
     decode(space, genes, 0, Routes(*table[:, 0]), 0)
     x, y = table[0, 0], table[1, 0]
     lengths = np.hypot(np.diff(x, axis=0), np.diff(y, axis=0)) / np.cosh((y[1:] + y[:-1]) / 2)
     stepping = fine_stepping(problem.window, lengths.max(axis=1) * EQUATOR_RADIUS_NM)
-    stepping = stepping._replace(load_limit=stepping.load_limit - SPARE_LOAD)
+    steps = np.where(closely, stepping.steps, np.maximum(stepping.steps // _LONGER, 3))
+    stepping = stepping._replace(steps=steps, load_limit=stepping.load_limit - SPARE_LOAD)
     logs: Floats = sail_population(problem.sea, Routes(*table), stepping)[0]
     return logs.transpose(2, 0, 1)[: len(genes)]
 

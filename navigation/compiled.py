@@ -10,9 +10,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
 from filelock import FileLock
 from numba.core.caching import _CacheLocator
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 
 from keel.cache import cache_folder
@@ -25,7 +28,7 @@ _IMPORT = re.compile(r"^from ((?:islands|navigation|weather)\.[\w.]+) import", r
 
 def compiled(function: Function) -> Function:
     """Compile a function that may allocate arrays."""
-    return _compile(function)
+    return cast(Function, _Kernel(function, {}))
 
 
 def lean(function: Function) -> Function:
@@ -33,39 +36,98 @@ def lean(function: Function) -> Function:
 
     The counts are atomic: they would cost more than the work, and threads would fight over them.
     """
-    return _compile(function, _nrt=False)
+    return cast(Function, _Kernel(function, {"_nrt": False}))
 
 
 def inlined(function: Function) -> Function:
     """Compile a small `lean` function that is merged into each of its callers."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return cast(Function, _Kernel(function, {"_nrt": False, "forceinline": True}))
 
 
 def inlined_closure(function: Function) -> Function:
     """As `inlined`, for a closure. It has no cache of its own: its callers' caches hold it."""
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": True}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, _Kernel(function, {"_nrt": False, "forceinline": True}, cached=False))
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    users_setting = numba.config.CACHE_LOCATOR_CLASSES
-    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{KernelCache.__name__}"
-    try:
-        dispatcher.enable_caching()
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = users_setting
-    compile_, folder = dispatcher.compile, KernelCache(function).get_cache_path()
+class _Kernel:
+    """Compiled when it is first wanted: whole for Python, and as a part for other kernels.
 
-    def compile_once_a_machine(signature: Any) -> Any:
-        """Six new actors would otherwise each compile the same thing. This way five load it."""
-        if isinstance(signature, tuple):  # or Numba compiles anew for each constant passed
-            signature = tuple(map(numba.types.unliteral, signature))
-        with global_compiler_lock, FileLock(Path(folder, f"{function.__name__}.lock")):
-            return compile_(signature)
+    Numba copies a callee into its caller and optimises the two again. Left alone, it would so turn
+    the sailing kernel into machine code once for every level of the calls above it.
+    """
 
-    dispatcher.compile = compile_once_a_machine
-    return cast(Function, dispatcher)
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any], cached: bool = True):
+        functools.update_wrapper(self, function)
+        self._function, self._cached = function, cached
+        self._options = options | {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._whole(*arguments, **named)
+
+    @functools.cached_property
+    def _whole(self) -> Any:
+        return self._dispatcher(KernelCache)
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        # Numba's type refers to it only weakly.
+        self._part = self._dispatcher(PartCache, no_cpython_wrapper=True, pipeline_class=_ToPart)
+        return numba.typeof(self._part)
+
+    def _dispatcher(self, cache: type["KernelCache"], **options: Any) -> Any:
+        dispatcher = numba.njit(**self._options, **options)(self._function)
+        if not self._cached:
+            return dispatcher
+        with global_compiler_lock:
+            users_setting = numba.config.CACHE_LOCATOR_CLASSES
+            numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{cache.__name__}"
+            try:
+                dispatcher.enable_caching()
+            finally:
+                numba.config.CACHE_LOCATOR_CLASSES = users_setting
+        compile_, folder = dispatcher.compile, cache(self._function).get_cache_path()
+
+        def compile_once_a_machine(signature: Any) -> Any:
+            """Six new actors would otherwise each compile the same thing. This way five load it."""
+            if isinstance(signature, tuple):  # or Numba compiles anew for each constant passed
+                signature = tuple(map(numba.types.unliteral, signature))
+            with global_compiler_lock, FileLock(Path(folder, f"{self._function.__name__}.lock")):
+                return compile_(signature)
+
+        dispatcher.compile = compile_once_a_machine
+        return dispatcher
+
+
+class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Keeps its code as LLVM's own, to be linked. The engine gets only Numba's environments."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Numba would build a pipeline for every declaration too."""
+        module.data_layout = self._codegen._data_layout
+        for function in (own for own in module.functions if not own.is_declaration):
+            passes, builder = self._codegen._function_pass_manager()
+            passes.run(function, builder)
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = llvm.create_new_module_pass_manager(), self._codegen._pass_builder()
+        passes.add_global_dead_code_eliminate_pass()
+        passes.run(self._final_module, builder)
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+        names = (variable.name for variable in self._get_module_for_linking().global_variables)
+        kept = (f'@"{name}" = common global ptr null' for name in names if "NumbaEnv" in name)
+        empty = str(self._codegen._create_empty_module(self.name))
+        self._final_module = llvm.parse_assembly("\n".join([empty, *kept]))
+        super()._finalize_final_module()
+
+
+class _ToPart(Compiler):  # type: ignore[misc]
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.state.library = _PartLibrary(self.state.targetctx.codegen(), "part")
+        self.state.library.enable_object_caching()
 
 
 class KernelCache(_CacheLocator):  # type: ignore[misc]
@@ -83,13 +145,18 @@ class KernelCache(_CacheLocator):  # type: ignore[misc]
         return cls(function)
 
     def get_cache_path(self) -> str:
-        return str(cache_folder() / "kernels" / _fingerprint(self._py_file))
+        return str(cache_folder() / "kernels" / fingerprint(self._py_file))
 
     def get_source_stamp(self) -> str:
-        return _fingerprint(self._py_file)
+        return fingerprint(self._py_file)
 
     def get_disambiguator(self) -> str:
-        return "0"
+        return "whole"
+
+
+class PartCache(KernelCache):
+    def get_disambiguator(self) -> str:
+        return "part"
 
 
 @functools.cache
@@ -103,7 +170,7 @@ def _source(module: str) -> str:
 
 
 @functools.cache
-def _fingerprint(file: str) -> str:
+def fingerprint(file: str) -> str:
     own = Path(file).read_text(encoding="utf-8")
     reached, waiting = set(), _IMPORT.findall(own)
     while waiting:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from islands.problem import Problem
+from islands.report import PARTS
 from orchestration.checkpoint import Checkpoint, MisfitError
 from orchestration.engine import Engine, Epoch, Evolve, Isle, P
 from orchestration.faults import Fault, fault_of
@@ -60,6 +61,7 @@ class Attempt(Observer):
         self._order, self._engine = order, engine
         self._news = AttemptStatus(order.ticket)
         self._counts = dict.fromkeys(("evaluations", "migrations", "improving", "improvements"), 0)
+        self._counts |= {f"found_by_{part}": 0 for part in PARTS}
         self._weather_before = _weather_counts()
         self._unsent: list[bytes] = []
         self._saved_at = time.monotonic()
@@ -103,6 +105,8 @@ class Attempt(Observer):
         counts["migrations"] += len(now.migrations)
         counts["improving"] += sum(move.improved for move in now.migrations)
         counts["improvements"] += len(state.history) == 1 or now.best < state.history[-2].best
+        if finder := [*state.finders()][-1]:
+            counts[f"found_by_{finder.part}"] += 1
         self._evaluations = now.evaluations
         costs = tuple(past.best.cost if past.best.feasible else None for past in state.history)
         self._news = replace(self._news, barrier=now, costs=costs)

@@ -1,7 +1,7 @@
 """How a voyage allows for its forecast being wrong, and the weather that this takes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,7 +53,10 @@ class Caution:
         boxes[:, :2] = boxes[:, :2].clip(-89, 89)
         if reach := region.reach:  # or delay would outlast a last storm that is just under a limit
             reach = reach._replace(wave_m=_NEAR * reach.wave_m, wind_ms=_NEAR * reach.wind_ms)
-        return forecast.window(Region(boxes, region.start_h - 24, region.end_h, reach))
+            reach = reach._replace(nearer_nm=90 * north)
+        return forecast.window(
+            replace(region, boxes=boxes, start_h=region.start_h - 24, reach=reach)
+        )
 
     def hazards(self, region: Region) -> Hazards:
         areas = tuple((cyclone.first_h, cyclone.area * [1, 1, _WIDER]) for cyclone in self.cyclones)

@@ -11,6 +11,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
+from islands.report import PARTS
 from keel.errors import CAUSE, InputError, refusing
 from orchestration.faults import RETRIED
 from orchestration.scoreboard import ENDINGS, Score, Scoreboard
@@ -86,8 +87,20 @@ def _search(score: Score, now: float) -> Iterator[Metric]:
         family = GaugeMetricFamily(f"skerry_island_{name}", about, labels=["slot", "island"])
         for number, slot in sorted(score.slots.items()):
             for report in slot.news.barrier.reports if slot.news.barrier else ():
-                family.add_metric([str(number), str(report.island)], getattr(report, field))
+                if report.best or field == "feasible":
+                    family.add_metric([str(number), str(report.island)], getattr(report, field))
         yield family
+    about = "1 for what the island did in its last epoch."
+    parts = GaugeMetricFamily("skerry_island_part", about, labels=["slot", "island", "part"])
+    for number, slot in sorted(score.slots.items()):
+        for report in slot.news.barrier.reports if slot.news.barrier else ():
+            parts.add_metric([str(number), str(report.island), report.part], 1)
+    yield parts
+    about = "Epochs that bettered a search's best, by what the island that found it was doing."
+    found = CounterMetricFamily("skerry_improvements", about, labels=["part"])
+    for part in PARTS:
+        found.add_metric([part], score.counts[f"found_by_{part}"])
+    yield found
     yield _gauge(
         "skerry_seconds_since_improvement",
         "Since the best route of the voyage in a slot improved.",

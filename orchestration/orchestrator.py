@@ -1,17 +1,19 @@
 """Runs the islands epoch by epoch, migrates elites at each barrier, and decides when to stop."""
 
 import logging
+import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, Literal
 
 from typing_extensions import TypeVar
 
 from islands.goal import Rank
-from islands.island import Island, Migrants, Report, evolve, found_island
+from islands.island import Island, Migrants, evolve, found_island
 from islands.migration import Migration, migrate
 from islands.problem import Problem
+from islands.report import Report
 from islands.reshaping import Reshaping
 from islands.rotations.state import FleetIsland
 from islands.verification import Champion
@@ -25,9 +27,11 @@ Isle = TypeVar("Isle", bound=Island | FleetIsland, default=Island, covariant=Tru
 
 #: Epochs without gain that end a search: if explorers have found its best thrice, twice, or less
 #: often or with a rival close behind.
-_PATIENCE = {"confirmed": 1, "repeated": 6, "lone": 14}
+_PATIENCE = {"confirmed": 1, "repeated": 4, "lone": 8}
 #: Shares of the best: what counts as a gain, and how near a find is the same or a rival.
 _GAIN, _GAIN_INFEASIBLE, _AGREEMENT, _RIVALRY = 1e-4, 1e-2, 2e-3, 0.025
+#: Shares of the best: how far a survey's floor may be wrong, and what is little left to gain.
+_DOUBT, _LITTLE = 5e-3, 4e-3
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,15 @@ class Archipelago(Generic[Isle]):
     islands: tuple[Isle, ...]
     history: tuple[Barrier, ...] = ()
     reshapings: tuple[Reshaping, ...] = ()
+
+    def finders(self) -> Iterator[Report | None]:
+        """For each epoch, the island that found a new best route in it."""
+        for before, now in zip((None, *self.history), self.history, strict=False):
+            gained = before is None or now.best < before.best
+            own = (
+                report for report in now.reports if report.leads and report.best == now.best.cost
+            )
+            yield next(own, None) if gained else None
 
     @property
     def champions(self: "Archipelago") -> list[Champion]:
@@ -132,7 +145,9 @@ def _reason_to_stop(problem: Problem, state: Archipelago) -> Stop | None:
         return "time_limit"
     return (
         "converged"
-        if search.preset == "default" and _converged(state, problem.coarseness)
+        if search.preset == "default"
+        and search.stops_early
+        and _converged(state, problem.coarseness)
         else None
     )
 
@@ -140,6 +155,10 @@ def _reason_to_stop(problem: Problem, state: Archipelago) -> Stop | None:
 def _converged(state: Archipelago, coarseness: float) -> bool:
     """The best has stopped improving: briefly if explorers keep finding it, else for long."""
     best = state.history[-1].best
+    floor = min((own.floor for own in state.islands if own.floor is not None), default=math.inf)
+    to_gain = 1 - floor / best.cost if best.meets_all and best.cost else 1.0
+    if to_gain < -_DOUBT:
+        return True
     finds = [find for island in state.islands for find in island.finds]
     agreeing = sum(not best.beats(find, _AGREEMENT * coarseness) for find in finds)
     # Another valley that is nearly as good may be better, once it has been followed to its end.
@@ -147,6 +166,8 @@ def _converged(state: Archipelago, coarseness: float) -> bool:
     confirmed = agreeing >= 3 and agreeing >= len(finds) / 2 and not rivalled
     lone = best.feasible and len(finds) > 0 and (agreeing < 2 or rivalled)
     patience = _PATIENCE["confirmed" if confirmed else "lone" if lone else "repeated"]
+    if to_gain < _LITTLE * coarseness:
+        patience = min(patience, 1 if to_gain < _LITTLE / 4 else 3)
     since = state.reshapings[-1].epoch if state.reshapings else 0
     if len(state.history) - since <= patience:
         return False

@@ -18,6 +18,8 @@ from orchestration.voyage_actor import CONCURRENCY_GROUPS, VoyageActor, WorkerIn
 log = logging.getLogger("skerry.batch")
 
 _REPORT_S = 1.0  # a voyage that ends sooner is never asked how it goes
+_REPORTS_A_SECOND = 50  # at most, however many actors there are
+_GATHER_S = 1e-4  # for each actor: how long answers may pile up, to be dealt with in one pass
 _SURVEY_S = 2.0
 _IDLE_S = 60.0  # then an actor that is not needed is let go, so that its node can be too
 _FAILED_STARTS = 5
@@ -78,7 +80,7 @@ class RayWorkers:
             self._no_workers_since = now
 
     def has_room(self) -> bool:
-        return bool(self._idle())
+        return any(worker.ready and worker.order is None for worker in self._actors)
 
     def start(self, order: WorkOrder) -> None:
         worker = self._idle()[0]
@@ -94,8 +96,10 @@ class RayWorkers:
         if not self._calls:
             time.sleep(seconds)
             return []
-        answered, _ = self._ray.wait(list(self._calls), timeout=seconds)
-        return [news for call in answered if (news := self._hear(call))]
+        if self._ray.wait(calls := list(self._calls), timeout=seconds)[0]:
+            time.sleep(_GATHER_S * len(self._actors))
+        answered, _ = self._ray.wait(calls, num_returns=len(calls), timeout=0)
+        return [news for call in answered if call in self._calls and (news := self._hear(call))]
 
     def abandon(self, ticket: int) -> None:
         for worker in [
@@ -118,12 +122,13 @@ class RayWorkers:
     def _ask_and_lend(self) -> None:
         now, idle = time.monotonic(), self._idle()
         busy = [(worker, worker.order) for worker in self._actors if worker.order]
+        every_s = max(_REPORT_S, len(busy) / _REPORTS_A_SECOND)
         for turn, (worker, order) in enumerate(busy):
             helpers = idle[turn :: len(busy)][: order.job.islands - 1]
             for helper in helpers:
                 helper.since = now
             changed = helpers != worker.helpers
-            if not worker.asked and (changed or now - worker.since >= _REPORT_S):
+            if not worker.asked and (changed or now - worker.since >= every_s):
                 lent = [helper.actor for helper in helpers] if changed else None
                 call = worker.actor.report.options(concurrency_group="news")
                 self._calls[call.remote(order.ticket, lent)] = "report", worker, order.job.name

@@ -57,6 +57,7 @@ class Voyage:
     reach: Reach | None = None  # which stays as it is if she is tried at a later departure
     zones: tuple[Zone, ...] = ()
     caution: Caution = field(default_factory=Caution)
+    drawn: bool = True  # whether its weather is wanted for pictures, even where she cannot yet be
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,7 +216,7 @@ def _region(voyage: Voyage, corridors: Sequence[Corridor]) -> Region:
     # Time enough for a long detour at the slowest setting, with half of that lost to weather.
     hours = 3 * longest_nm / voyage.ship.slowest_kn + waits_h + LONGEST_WAIT_H
     boxes += margin[:, None] * [-1, 1, -1, 1]
-    return Region(boxes, voyage.depart_h, voyage.depart_h + hours, voyage.reach)
+    return Region(boxes, voyage.depart_h, voyage.depart_h + hours, voyage.reach, not voyage.drawn)
 
 
 def boxes_along(way: Way) -> Floats:

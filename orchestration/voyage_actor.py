@@ -1,5 +1,6 @@
 """The actor that a batch keeps on each core."""
 
+import itertools
 import logging
 import os
 import pickle
@@ -7,6 +8,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
+from islands.problem import Problem
 from navigation.chart.shoreline import land
 from orchestration.attempt import Attempt, AttemptStatus
 from orchestration.engine import Epoch, Evolve, Isle, P
@@ -87,10 +89,13 @@ class VoyageActor(IslandActor):
         import ray
 
         boxed: list[Any] = []
+        epochs = itertools.count(not isinstance(problem, Problem))
 
         def epoch(islands: Sequence[Isle], arrivals: Sequence[Sequence[Any]]) -> list[Isle]:
             ticket, lent = self._lent
-            actors = [None, *(h for h in lent if ticket == self._ticket and h not in self._lost)]
+            # Most voyages end with their survey, which takes less time than sending their weather.
+            lends = next(epochs) > 0 and ticket == self._ticket
+            actors = [None, *(helper for helper in lent if lends and helper not in self._lost)]
             if len(actors) > 1 and not boxed:
                 boxed.append(ray.put((problem, evolve)))
             away = {}

@@ -1,5 +1,7 @@
 """The `skerry` command."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib.metadata import version
@@ -35,6 +37,9 @@ def _about(
 
 
 def main() -> None:
+    # Imports make many objects and no garbage. Looking for some took a seventh of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="skerry")
     except Exception as error:

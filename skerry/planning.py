@@ -68,7 +68,7 @@ def route(
         observer.stage("weather")
         forecast = open_forecast(weather, request.options.climate)
         request.caution.require_current(forecast, request.depart_h)
-        opened = time.perf_counter()
+        opened, _ = time.perf_counter(), request.places  # a bad name is refused before any chart
         observer.stage("chart")
         voyage = request.voyage()
         spent = {"weather": opened - began, "chart": time.perf_counter() - opened}

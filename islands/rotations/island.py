@@ -12,8 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from islands.island import Report
 from islands.migration import neighbours
+from islands.report import Report
 from islands.rotations.annealing import Tactics, anneal
 from islands.rotations.costing import sail_each, totals
 from islands.rotations.insertion import board_of
@@ -99,7 +99,7 @@ def evolve(island: FleetIsland, migrants: Sequence[FleetIsland], tender: Tender)
     """One epoch. The answer depends on the arguments alone, wherever and whenever it is run."""
     m, tactics = tender.market.read_only(), tender.strategy(island.index)
     rng = np.random.default_rng([tender.seed, island.index, island.epoch])
-    champion = _best(other.champion for other in (island, *migrants))
+    champion = known = _best(other.champion for other in (island, *migrants))
     # The first half keeps the islands apart, so that their pools differ.
     follows = tactics.recombines or 2 * island.epoch >= EPOCHS
     board = board_of(m, from_rows(champion.rows if follows else island.rows))
@@ -112,7 +112,7 @@ def evolve(island: FleetIsland, migrants: Sequence[FleetIsland], tender: Tender)
     accepted, noted = anneal(m, frozen(tender.near), tactics, *asked)
     champion = _best([champion, assigned(m, from_rows(best))])
     pool = _pooled([(seen[:noted], worth[:noted]), (island.genes, island.worth)], _POOL)
-    if tactics.recombines and island.epoch % 2:
+    if recombines := tactics.recombines and island.epoch % 2:
         sent = [rotation for other in migrants for rotation in from_rows(other.genes)]
         if found := Partition(m, [*pool, *sent], from_rows(champion.rows)).best()[0]:
             champion = _best([champion, assigned(m, found)])
@@ -122,11 +122,12 @@ def evolve(island: FleetIsland, migrants: Sequence[FleetIsland], tender: Tender)
         best=champion.rank.cost,
         feasible=champion.rank.feasible,
         mean=now.rank.cost,
-        diversity_nm=0.0,
         temperature=float(cold / tender.scale),
         acceptance=accepted / steps,
         evaluations=steps * (island.epoch + 1),
         improved_by=tuple(o.index for o in migrants if o.champion.rank < island.champion.rank),
+        part="recombining" if recombines else "annealing",
+        leads=champion is not known,
     )
     kept = as_rows(list(pool)), np.array(list(pool.values()))
     return FleetIsland(island.index, *kept, now.rows, champion, island.epoch + 1, report)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from islands.goal import Rank
-from islands.island import Report
+from islands.report import Report
 from keel.arrays import Floats, Indices
 
 

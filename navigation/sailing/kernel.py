@@ -146,13 +146,9 @@ def sail_once(sea: Sea, routes: Routes, stepping: Stepping, log: Floats, first_l
             store(log, entry, spread(1.0 if entry == PACE else 0.0))
     for leg in range(first_leg, len(stepping.steps)):
         here, there = leg * ENTRIES, (leg + 1) * ENTRIES
-        for entry in range(RIVAL):
-            store(log, there + entry, load(log, here + entry) if entry < LOAD else spread(0.0))
-        if any_of(load(routes.wait_h, leg) > 0):
-            _wait(sea, routes, stepping, log, leg)
-        if leg == 0:
-            _meet_end(sea, routes, stepping, log, 0, 0)
-        _sail_leg(sea, routes, stepping, log, leg)
+        for entry in range(LOAD):
+            store(log, there + entry, load(log, here + entry))
+        sail_on(sea, routes, stepping, log, leg)
     _meet_end(sea, routes, stepping, log, len(stepping.steps) - 1, len(stepping.steps))
 
 
@@ -168,9 +164,16 @@ def sail_population(sea: Sea, routes: Routes, stepping: Stepping) -> Floats:
     return logs
 
 
-@inlined
-def _sail_leg(sea: Sea, routes: Routes, stepping: Stepping, log: Floats, leg: int) -> None:
+@lean
+def sail_on(sea: Sea, routes: Routes, stepping: Stepping, log: Floats, leg: int) -> None:
+    """Add one leg to the totals that the log holds at its end, with no regard to rivals."""
     hull, there, steps = sea.hull, (leg + 1) * ENTRIES, stepping.steps[leg]
+    for entry in range(LOAD, RIVAL):
+        store(log, there + entry, spread(0.0))
+    if any_of(load(routes.wait_h, leg) > 0):
+        _wait(sea, routes, stepping, log, leg)
+    if leg == 0:
+        _meet_end(sea, routes, stepping, log, 0, 0)
     x, y, calm_kn = load(routes.x, leg), load(routes.y, leg), load(routes.calm_kn, leg)
     dx, dy = load(routes.x, leg + 1) - x, load(routes.y, leg + 1) - y
     length = sqrt(dx * dx + dy * dy)

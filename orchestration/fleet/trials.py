@@ -47,7 +47,7 @@ def sea_along(
     """The weather and zones on these ways, for any departure from `first_h` to `last_h`."""
     boxes = np.vstack([boxes_along(way) for way in ways]) + np.array([-0.1, 0.1, -0.1, 0.1])
     hours = 3 * max(way.distance_nm for way in ways) / voyage.ship.slowest_kn + 150
-    region = Region(boxes, first_h, last_h + hours, voyage.reach)
+    region = Region(boxes, first_h, last_h + hours, voyage.reach, sparse=True)
     zones = pack_zones(zones_in(voyage.goal.heeded(voyage.zones), region), planning=True)
     sea = Sea(voyage.ship.hull(), read_only(forecast.window(region)), first_h, False, zones)
     return voyage.caution.hazards(region).added_to(sea)

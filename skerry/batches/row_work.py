@@ -1,5 +1,6 @@
 """What a worker does for one row."""
 
+import os
 from dataclasses import dataclass, replace
 
 from keel.errors import InputError
@@ -19,7 +20,7 @@ Delivery = tuple[BatchRow, Files]
 
 @dataclass(frozen=True)
 class RowWork:
-    """A worker writes to a bucket itself. A path is on the driver's disk, which it may not see."""
+    """A worker writes the files itself: to a bucket, or to a folder that it shares with the driver."""
 
     row: BatchRow
     request: Request
@@ -27,6 +28,7 @@ class RowWork:
     identity: str
     folder: Location
     reports: bool
+    witness: Location  # a file of this run's, by which to tell that folder from one of its name
 
     def __call__(self, plan: Planner) -> Delivery:
         request = self.request
@@ -34,16 +36,18 @@ class RowWork:
             self.forecast.record()  # opens it in this process
         except InputError as error:
             return self._failed(error, " Every node must be able to read the weather.")
-        outcome = plan(request.voyage(), self.forecast)
+        outcome = plan(replace(request.voyage(), drawn=self.reports), self.forecast)
         result = record_result(request, self.forecast, outcome)
         sea = outcome.problem.sea if self.reports else None
         files = stamped_files(result, self.identity, sea, request)
-        if not self.folder.is_remote:
+        if not (self.folder.is_remote or os.path.exists(self.witness.url)):  # noqa: PTH110
             return self.row.answered(result), files
         try:
             OutputFolder(self.folder).publish(files)
         except InputError as error:
-            return self._failed(error)
+            return (
+                self._failed(error) if self.folder.is_remote else (self.row.answered(result), files)
+            )
         return self.row.answered(result), {}
 
     def _failed(self, error: InputError, advice: str = "") -> Delivery:

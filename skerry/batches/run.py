@@ -1,6 +1,7 @@
 """One run over a checked list: take stock of the folder, plan what is missing, and record it."""
 
 import logging
+import uuid
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -19,6 +20,7 @@ from skerry.batches.row_work import Delivery, RowWork
 from skerry.batches.summary import Batch, BatchRow, index_page
 from skerry.batches.voyage_list import Listed
 from skerry.runs.digest import digest
+from skerry.runs.first_run import prepare
 from skerry.runs.folder import INDEX, SUMMARY, OutputFolder
 from weather.forecast import Forecast
 from weather.sources import open_forecast
@@ -41,6 +43,7 @@ class BatchRun:
         self._listed, self._forecast, self._folder = listed, forecast, folder
         self._reports, self._board = reports, board
         self._weather = digest(forecast)
+        self._witness = folder / CHECKPOINTS / f"run-{uuid.uuid4().hex}"
         self._rows = [_unanswered(voyage) for voyage in listed]
         self._places = {voyage.id: i for i, voyage in enumerate(listed) if voyage.request}
 
@@ -54,6 +57,9 @@ class BatchRun:
             log.info("%d to plan; %d have a result already.", len(to_do), reused)
             with open_checkpoints(self._folder / CHECKPOINTS) as checkpoints:
                 if to_do:
+                    prepare()
+                    if not self._folder.is_remote:
+                        self._witness.write(b"")
                     with open_runner(
                         engine, board=self._board, checkpoints=checkpoints, policy=policy
                     ) as runner:
@@ -106,7 +112,9 @@ class BatchRun:
             identity = digest([voyage.request, self._weather])
             row, folder = self._rows[self._places[voyage.id]], self._folder / voyage.id
             forecast = open_forecast(self._forecast, voyage.request.options.climate)
-            work = RowWork(row, voyage.request, forecast, identity, folder, self._reports)
+            work = RowWork(
+                row, voyage.request, forecast, identity, folder, self._reports, self._witness
+            )
             yield Job(voyage.id, work, identity, voyage.request.search.islands)
 
     def _accept_all(self, endings: Iterator[Done[Delivery] | GivenUp[Delivery]]) -> None:

@@ -27,6 +27,7 @@ from skerry.fleets.router import FleetRouter
 from skerry.fleets.scenario import FleetSettings, Scenario
 from skerry.fleets.schedule import schedule_xlsx
 from skerry.runs.digest import digest
+from skerry.runs.first_run import prepare
 from skerry.runs.folder import PLAN, REPORT
 from skerry.runs.session import claimed, monitored, require_spared
 from skerry.voyage.option_effects import caution_of, record_options, restrictions_of, zones_of
@@ -131,6 +132,7 @@ def _plan(
 
         @cache
         def runner() -> Runner:
+            prepare()
             store = stack.enter_context(open_checkpoints(folder / UNFINISHED / "searches"))
             opened = open_runner(engine, board=board, checkpoints=store, policy=policy)
             return stack.enter_context(opened)

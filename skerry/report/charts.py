@@ -83,7 +83,10 @@ def worst_moment_h(charts: Sequence[Plot]) -> float | None:
 
 def convergence(result: Result) -> Plot | None:
     search = result.search
-    lines = {f"Island {i}": list(island.best) for i, island in enumerate(search.islands, 1)}
+    lines = {
+        f"Island {i}{': ' * bool(own.parts)}{', then '.join(dict.fromkeys(own.parts))}": [*own.best]
+        for i, own in enumerate(search.islands, 1)
+    }
     if not any(best is not None for line in lines.values() for best in line):
         return None
     name, unit = _OBJECTIVES.get(result.inputs.get("minimise", ""), ("Objective", ""))

@@ -1,13 +1,15 @@
 """Renders the templates. A page of any kind extends `base.html`, and may include `map.html`."""
 
 import functools
+import os
 import re
 from importlib.metadata import version
 from importlib.resources import files
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from keel.cache import cache_folder
 from skerry.report import wording
 
 
@@ -20,6 +22,7 @@ def render(template: str, **values: object) -> bytes:
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader(__package__),
+        bytecode_cache=_kept_templates(),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -30,6 +33,16 @@ def _environment() -> Environment:
     for words in (wording.position, wording.clock, wording.days_and_hours, wording.figure):
         environment.filters[words.__name__] = words
     return environment
+
+
+def _kept_templates() -> FileSystemBytecodeCache | None:
+    try:
+        (folder := cache_folder() / f"templates-{version('skerry')}").mkdir(
+            parents=True, exist_ok=True
+        )
+    except OSError:
+        return None
+    return FileSystemBytecodeCache(str(folder)) if os.access(folder, os.W_OK) else None
 
 
 @functools.cache

@@ -27,7 +27,7 @@ class Style(NamedTuple):
     label: str
     colour: str
     opacity: float  # of the fill
-    hatch: str = ""  # as Matplotlib names it: one of \ x . - |
+    hatch: str = ""  # one of \ x . - |
     edge: str = "solid"  # or "dashed" or "none"
     credit: str = ""
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer
 
 from navigation.geodesy import along_legs, split_at_antimeridian
 
@@ -212,6 +212,8 @@ class IslandRecord(Record):
     strategy: str
     #: Its best objective after each epoch; None while it has no safe and timely route.
     best: tuple[float | None, ...]
+    parts: tuple[str, ...] = ()  # what it did in each epoch
+    found_best_in: tuple[int, ...] = ()  # the epochs, from 1, in which it bettered the best of all
 
 
 class SearchRecord(Record):
@@ -224,6 +226,13 @@ class SearchRecord(Record):
     epoch_evaluations: tuple[int, ...] = ()
     islands: tuple[IslandRecord, ...] = ()
     migrations: tuple[Migration, ...] = ()
+
+    @model_serializer(mode="wrap")
+    def _with_migrations(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """The key is there even if the search ended before any."""
+        return dict(handler(self)) | (
+            {"migrations": []} if self.islands and not self.migrations else {}
+        )
 
 
 class Choice(Record):

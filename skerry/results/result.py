@@ -69,7 +69,7 @@ class Result(VoyageRecord):
 
     def _repr_html_(self) -> str:
         """For a notebook: what the command prints, and a map."""
-        from skerry.results.picture import draw_map  # Matplotlib is slow to import
+        from skerry.results.picture import draw_map  # which needs the kernels
 
         console = Console(
             file=io.StringIO(), record=True, width=100, markup=False, emoji=False, highlight=False

@@ -7,6 +7,7 @@ from skerry.formats.gpx import to_gpx
 from skerry.formats.rtz_writer import DEFAULT_VERSION, to_rtz
 from skerry.report.voyage import voyage_report
 from skerry.results.choices import draw_trade_off
+from skerry.results.picture import draw_map
 from skerry.results.result import RESULT, Result
 from skerry.results.verdict_words import compared_routes, overland_baselines
 from skerry.runs.folder import REPORT
@@ -39,8 +40,6 @@ def output_files(
     """
     files = route_files(result, rtz_version=rtz_version)
     if sea is not None:
-        from skerry.results.picture import draw_map  # Matplotlib is slow to import
-
         hidden = overland_baselines(result)
         shown = [route for label, route in compared_routes(result).items() if label not in hidden]
         overlays = (

@@ -9,19 +9,31 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from islands.strategy import Search
 from orchestration.orchestrator import Archipelago, Observer
+from skerry.runs.first_run import prepare
 from skerry.runs.live_view import heard_by
 
 _STAGES = {
     "weather": "Reading the weather",
     "chart": "Finding the way by sea",
     "engine": "Starting the islands",
-    "search": "Searching (a first run compiles for half a minute)",
+    "search": "Searching",
     "finish": "Sailing the winner again",
     "write": "Writing the files",
 }
 
 
-class _Bar(Observer, logging.Handler):
+class _Preparer(Observer):
+    """On a new machine, makes all that a voyage needs as soon as the chart is wanted."""
+
+    def stage(self, name: str) -> None:
+        if name == "chart":
+            prepare(self._prepared)
+
+    def _prepared(self, done: int, parts: int) -> None:
+        pass
+
+
+class _Bar(_Preparer, logging.Handler):
     def __init__(self, progress: Progress, search: Search) -> None:
         logging.Handler.__init__(self, logging.INFO)
         self._progress, self._search = progress, search
@@ -32,7 +44,12 @@ class _Bar(Observer, logging.Handler):
             self._progress.console.print(record.getMessage(), markup=False, highlight=False)
 
     def stage(self, name: str) -> None:
+        super().stage(name)
         self._progress.update(self._task, description=_STAGES.get(name, name))
+
+    def _prepared(self, done: int, parts: int) -> None:
+        words = f"Preparing: {done} of {parts} parts"
+        self._progress.update(self._task, description=words, total=parts + 1, completed=done)
 
     def barrier(self, state: Archipelago) -> None:
         now = state.history[-1]
@@ -49,7 +66,7 @@ class _Bar(Observer, logging.Handler):
 def progress_bar(search: Search, shown: bool) -> Iterator[Observer]:
     """An observer that draws on standard error, and passes on warnings and news of caches."""
     if not shown:
-        yield Observer()
+        yield _Preparer()
         return
     text = TextColumn("{task.description}", markup=False)
     columns = (SpinnerColumn(), text, BarColumn(20), TimeElapsedColumn())

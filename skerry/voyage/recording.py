@@ -89,6 +89,7 @@ def record_plan(
 def record_search(outcome: Outcome) -> SearchRecord:
     search, history = outcome.problem.search, outcome.state.history
     islands = zip(*(barrier.reports for barrier in history), strict=True)
+    finders = list(enumerate(outcome.state.finders(), 1))
     return SearchRecord(
         evaluations=history[-1].evaluations,
         seconds=round(outcome.seconds["search"], 3),
@@ -101,6 +102,8 @@ def record_search(outcome: Outcome) -> SearchRecord:
             IslandRecord(
                 strategy=search.strategy(index).describe(),
                 best=tuple(report.best if report.feasible else None for report in reports),
+                parts=tuple(report.part for report in reports),
+                found_best_in=tuple(e for e, own in finders if own and own.island == index),
             )
             for index, reports in enumerate(islands)
         ),

@@ -59,7 +59,7 @@ def test_no_saving_buys_a_limit_or_a_deadline():
 @pytest.mark.parametrize("preset", ["default", "paper"])
 def test_an_epoch_depends_on_its_arguments_alone(preset):
     problem = open_problem(block(wave_height=2.0), preset=preset)
-    first = evolve(found_island(problem, 2), [], problem)
+    first = evolve(evolve(found_island(problem, 2), [], problem), [], problem)
     kept = first.genes.copy()
     second = evolve(first, [], problem)
     replayed = evolve(*pickle.loads(pickle.dumps((first, [], problem))))

@@ -11,12 +11,12 @@ def fingerprint(tmp_path, monkeypatch):
 
     def forget():
         compiled._source.cache_clear()
-        compiled._fingerprint.cache_clear()
+        compiled.fingerprint.cache_clear()
 
     def of(imported):
         forget()
         (tmp_path / "kernel.py").write_text(f"from {imported} import speed\n")
-        return compiled._fingerprint(str(tmp_path / "kernel.py"))
+        return compiled.fingerprint(str(tmp_path / "kernel.py"))
 
     yield of
     forget()

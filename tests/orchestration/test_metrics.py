@@ -18,6 +18,7 @@ class Report:
     def __init__(self, island):
         self.island, self.best, self.mean, self.feasible = island, 100.0 + island, 110.0, True
         self.diversity_nm, self.temperature, self.acceptance = 12.0, 0.5, 0.25
+        self.part = "polishing" if island == 3 else "exploring"
 
 
 def sail(board, tickets, costs=(None, 110.0, 100.0), name="voyage-{}"):
@@ -53,6 +54,7 @@ def test_the_series_are_the_same_after_thousands_of_voyages_as_after_twenty():
     assert set(late) == set(early)
     assert "voyage-" not in exposed(board)
     assert sum(name.startswith("skerry_island_temperature") for name in late) == 6 * SLOTS
+    assert late["skerry_island_part{island=3,part=polishing,slot=0}"] == 1
     assert late["skerry_island_best_objective{island=4,slot=0}"] == 104
     assert late["skerry_evaluations_total"] == 90 * late["skerry_voyages{state=ok}"] == 90 * 3020
 

@@ -31,6 +31,12 @@ class Reach(NamedTuple):
     speed_kn: float
     wave_m: float
     wind_ms: float
+    nearer_nm: float = 0.0  # how far from her the weather that she meets may be read
+
+    def miles_to(self, lat: Floats, lon: Floats) -> Floats:
+        here, there, east = np.radians(self.lat), np.radians(lat), np.radians(lon - self.lon)
+        cosine = np.sin(here) * np.sin(there) + np.cos(here) * np.cos(there) * np.cos(east)
+        return np.asarray(60 * np.degrees(np.arccos(cosine.clip(-1, 1))))
 
 
 class Means(Protocol):
@@ -50,9 +56,7 @@ class Means(Protocol):
 def hold_storms(cells: Singles, layer: Layer, lat: Floats, lon: Floats, reach: Reach) -> None:
     """In a window's cells, whose last two frames are the layer's last step and its mean."""
     range_nm = reach.speed_kn * (layer.hours[-1] + HOLD_H - reach.since_h)
-    here, there, east = np.radians(reach.lat), np.radians(lat)[:, None], np.radians(lon - reach.lon)
-    cosine = np.sin(here) * np.sin(there) + np.cos(here) * np.cos(there) * np.cos(east)
-    within = 60 * np.degrees(np.arccos(cosine.clip(-1, 1))) < range_nm
+    within = reach.miles_to(lat[:, None], lon) < range_nm
     for span, (last, mean), limit in _limited(cells[-2:], layer.channels, reach):
         storm = _widened(within & (last > limit)) & (last > mean)
         np.copyto(cells[-1, ..., span], cells[-2, ..., span], where=storm[..., None])

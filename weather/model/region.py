@@ -17,6 +17,8 @@ class Region:
     start_h: float
     end_h: float
     reach: Reach | None = None
+    #: If it is only sailed in and never drawn, places may be left out until she could be there.
+    sparse: bool = False
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:

@@ -1,6 +1,6 @@
 """The weather that one voyage sails in, packed for the sailing kernel."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -44,8 +44,10 @@ class Window(NamedTuple):
     knots: Floats
 
 
-def lay_out(blocks: Sequence[Block]) -> tuple[Window, list[Singles]]:
-    """A window of zeros in the blocks' shape, and a view of each layer's cells to fill."""
+def lay_out(
+    blocks: Sequence[Block], made_by: Callable[[int], Singles] | None = None
+) -> tuple[Window, list[Singles]]:
+    """A window of zeros, or as it is `made_by`, in the blocks' shape, and each layer's cells."""
     layers = np.zeros(len(blocks), LAYER)
     knots: list[tuple[float, float, float]] = []
     size = _PAD
@@ -56,7 +58,7 @@ def lay_out(blocks: Sequence[Block]) -> tuple[Window, list[Singles]]:
         size += _describe(layer, block, blocks[:index])
     if size >= 2**31:
         raise MemoryError("the weather window has more values than the kernel can index")
-    values = np.zeros(size + _PAD, np.float32)
+    values = made_by(size + _PAD) if made_by else np.zeros(size + _PAD, np.float32)
     window = Window(values, layers, np.array(knots, float).reshape(-1, 3))
     return window, [cells_of(window, index) for index in range(len(layers))]
 

@@ -7,19 +7,23 @@ from itertools import pairwise, product
 import numpy as np
 
 from keel.arrays import Indices, Singles
+from keel.blank import blank
 from keel.errors import InputError
 from weather.model import settings
-from weather.model.afterwards import Means, TimeMean, hold_storms
+from weather.model.afterwards import Means, Reach, TimeMean, hold_storms
 from weather.model.counters import count
 from weather.model.fields import CHANNELS
-from weather.model.layer import MEAN, Layer, Tile, as_cells
+from weather.model.layer import MEAN, Chunk, Layer, Tile, as_cells
 from weather.model.region import Region
 from weather.model.window import Block, Window, lay_out, read_only
 from weather.service.climate_frames import Absent, extended, fill_means
 from weather.service.streaming import stream
-from weather.service.tile_cache import cached_tile, keep_tile
+from weather.service.tile_cache import cached_tiles, keep_tile
 
 MOST_WINDOW_BYTES = 4_000_000_000
+_SPARSE_BYTES = 40_000_000  # a larger window starts as NaN, and takes memory only where it is read
+#: She is reckoned this much faster and sooner than she could be, for currents and members.
+_FASTER_KN, _SOONER_H = 8.0, 30.0
 
 Runs = dict[int, list[tuple[slice, slice]]]  # for each tile along an axis: (in window, in tile)
 
@@ -47,10 +51,12 @@ def cut_window(
             f"{MOST_WINDOW_BYTES / 1e9:g} GB. Use a coarser or shorter forecast, or plan the "
             "voyage in parts."
         )
-    window, cells = lay_out(blocks)
+    window, cells = lay_out(blocks, blank if (sparse := size > _SPARSE_BYTES) else None)
+    for own in cells[len(cuts) :]:
+        own[:] = 0
     for cut, own in zip(cuts, cells, strict=False):
         forecast = own[: len(cut.steps) + cut.ends]
-        cut.fill(forecast)
+        cut.fill(forecast, sparse)
         if cut.ends and region.reach:
             hold_storms(forecast, cut.layer, cut.lat, cut.lon, region.reach)
         own[len(forecast) :] = forecast[-1]
@@ -77,7 +83,7 @@ class _Cut:
     def __init__(self, layer: Layer, region: Region) -> None:
         south, north, west, east = region.bounds
         grid, hours = layer.grid, layer.hours
-        self.layer = layer
+        self.layer, self._reach = layer, region.reach if region.sparse else None
         self.rows, self.columns = grid.rows_over(south, north), grid.columns_over(west, east)
         self.lat, self.lon = grid.lat(self.rows), grid.lon(self.columns)
         first = max(min(int(hours.searchsorted(region.start_h, "right")) - 1, len(hours) - 2), 0)
@@ -94,7 +100,7 @@ class _Cut:
         gaps = [start for start, _ in self.layer.gaps]
         return Block(self.lat, self.lon, hours, names, names if self.ends else None, gaps)
 
-    def fill(self, cells: Singles) -> None:
+    def fill(self, cells: Singles, is_blank: bool) -> None:
         layer, steps = self.layer, self.steps
         rows = _runs(self.rows, layer.tile_cells)
         columns = _runs(self.columns % layer.grid.columns, layer.tile_cells)
@@ -104,7 +110,8 @@ class _Cut:
         }
         for tile in places.keys() - self.tiles:
             for (north, _), (east, _) in places.pop(tile):
-                cells[:, north, east] = np.nan
+                if not is_blank:
+                    cells[:, north, east] = np.nan
         first, last = layer.starts.searchsorted([steps[0], steps[-1]], "right") - 1
         spans = {MEAN: (slice(-1, None), slice(None))} if self.ends else {}
         for number in range(first, last + 1):
@@ -112,23 +119,40 @@ class _Cut:
             start, stop = max(own.start, steps.start), min(own.stop, steps.stop)
             in_window = slice(start - steps.start, stop - steps.start)
             spans[number] = (in_window, slice(start - own.start, stop - own.start))
-        for number, tile, values in self._served(list(spans), sorted(places)):
+        wanted = [(number, tile) for number in spans for tile in sorted(places)]
+        if is_blank and self._reach:
+            soonest_h = {tile: self._soonest_h(tile, self._reach) for tile in places}
+            # A slice is read until the next one's first step. The last holds the storms that stay.
+            until_h = np.append(layer.hours[layer.starts[1:-1]], np.inf)
+            wanted = [(n, tile) for n, tile in wanted if n == MEAN or until_h[n] > soonest_h[tile]]
+        for number, tile, values in self._served(wanted):
             when, then = spans[number]
             for (north, row), (east, column) in places[tile]:
                 cells[when, north, east] = values[then, row, column]
 
-    def _served(self, numbers: list[int], tiles: list[Tile]) -> Iterator[tuple[int, Tile, Singles]]:
+    def _soonest_h(self, tile: Tile, reach: Reach) -> float:
+        grid, size = self.layer.grid, self.layer.tile_cells
+        lat, lon = (
+            grid.lat(np.array((tile[0] + 0.5) * size)),
+            grid.lon(np.array((tile[1] + 0.5) * size)),
+        )
+        across_nm = 30 * (size + 2) * np.hypot(grid.row_deg, grid.column_deg)
+        apart_nm = float(reach.miles_to(lat, lon) - across_nm - reach.nearer_nm)
+        return reach.since_h - _SOONER_H + apart_nm / (reach.speed_kn + _FASTER_KN)
+
+    def _served(self, chunks: list[Chunk]) -> Iterator[tuple[int, Tile, Singles]]:
         """Each tile of each slice, from the cache if it is there."""
         layer, lacking = self.layer, dict[int, list[Tile]]()
-        for number, tile in product(numbers, tiles):
-            if (values := cached_tile((layer.identity, layer.tile_cells, number, tile))) is None:
+        held = cached_tiles((layer.identity, layer.tile_cells, *chunk) for chunk in chunks)
+        for (number, tile), values in zip(chunks, held, strict=True):
+            if values is None:
                 lacking.setdefault(number, []).append(tile)
             else:
                 yield number, tile, values
-        count(hits=len(numbers) * len(tiles) - sum(map(len, lacking.values())))
+        count(hits=len(chunks) - sum(map(len, lacking.values())))
         if not lacking:
             return
-        limit, wanted = settings.memory_limit_bytes(), set(product(numbers, tiles))
+        limit, wanted = settings.memory_limit_bytes(), set(chunks)
         grid = layer.grid
         whole_bytes = self.cell_bytes * grid.rows * grid.columns * (len(layer.hours) + 1)
         if not layer.keeps_mean and whole_bytes < limit / 2:

@@ -2,6 +2,7 @@
 
 import functools
 import threading
+from collections.abc import Iterable
 from contextlib import suppress
 
 from cachetools import LRUCache
@@ -15,9 +16,9 @@ _OVERHEAD_BYTES = 400
 _lock = threading.Lock()
 
 
-def cached_tile(key: Key) -> Singles | None:
+def cached_tiles(keys: Iterable[Key]) -> list[Singles | None]:
     with _lock:
-        return tile_cache().get(key)
+        return list(map(tile_cache().get, keys))
 
 
 def keep_tile(key: Key, cells: Singles) -> None:

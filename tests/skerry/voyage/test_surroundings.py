@@ -75,7 +75,7 @@ def test_the_picture_has_the_areas_and_no_baseline_over_land():
     assert draw_map(sailed(CHANNEL, baselines={"given": across})[0], None) != plain
 
     def magenta(picture):
-        red, green, blue, _ = imread(io.BytesIO(picture))[100:800].T
+        red, green, blue = imread(io.BytesIO(picture))[100:800].T
         return ((red > green + 0.1) & (blue > green + 0.1)).sum()
 
     assert magenta(plain) == 0 and magenta(draw_map(result, None, [*near(CHANNEL).values()])) > 5000

@@ -1,0 +1,180 @@
+"""Finds a valley by a wide lattice, and its bottom by ever narrower ones.
+
+Track and speeds are swept in turn. Both are chosen with a price on each hour, which is what that
+hour would cost further on: in the deadline, and in the weather that it moves her into.
+"""
+
+import math
+
+import numpy as np
+
+from islands.evolution import Environment
+from islands.genome import WAIT_H
+from islands.goal import Goal
+from islands.objective import STIFFNESS
+from islands.sweep import sweep
+from keel.arrays import Floats, Indices
+from navigation.sailing.kernel import EXPOSURE, HOURS
+from navigation.simd import LANES
+
+#: Of the wide lattice: points to each side, those that a leg may cross, and their spacing in legs.
+_ACROSS, _REACH, _SPACING = 60, 4, 0.18
+_NARROWING, _MOST_PASSES = 0.4, 8
+_GAIN = 1e-5  # of the cost: a pass that gains less is the last at its spacing
+_LATER_H = 0.5
+_URGENCIES = 1e-3, 100.0
+
+
+class Lattice:
+    """One route as it is being improved. Its legs must be clear of the chart's dangers."""
+
+    def __init__(self, environment: Environment, goal: Goal, genes: Floats, urgency: float) -> None:
+        self._environment, self._goal = environment, goal
+        self._space, self._weights = environment.space, environment.weights
+        self._gates, self._legs = len(self._space.x), slice(len(self._space.x), WAIT_H)
+        self._hourly = self._weights.typical_cost / self._weights.typical_h
+        self._per_exposure = self._weights.per_exposure * (1 + urgency) * self._hourly
+        #: What an hour's delay at each gate adds to the rest of the cost, and to the arrival.
+        self._onward = np.zeros(self._gates), np.ones(self._gates)
+        self._spacing_nm = _SPACING * float(np.quantile(np.diff(self._space.along_nm), 0.9))
+        self.genes, self.urgency, self.evaluations = genes, urgency, 0
+        self.swing = 0.0  # the most that an hour's worth has differed along the way, as a share
+        self._path = self._swept(genes)[1]
+
+    @property
+    def exposed(self) -> bool:
+        return bool(self._path[-1, EXPOSURE] > 0)
+
+    @property
+    def cost(self) -> float:
+        """As it would be if she arrived just on time."""
+        late_h = self._path[-1, HOURS] - self._weights.deadline_h if self.urgency else 0.0
+        return float(self._goal.running_cost(self._path[-1]) + self.urgency * self._hourly * late_h)
+
+    @property
+    def may_wait(self) -> bool:
+        """Whether she has time to spare, or an hour lost somewhere saves more than it costs."""
+        weights = self._weights
+        spare = weights.per_hour == 0 and weights.deadline_h < math.inf and not self.urgency
+        pays = self._prices().min() + weights.per_hour + weights.per_idle_hour < 0
+        return bool(self._space.upper[WAIT_H] > 0 and (spare or pays))
+
+    def hasten(self, share: float) -> None:
+        """Start faster by this share and end slower, in about the same time."""
+        if share:
+            space, legs, genes = self._space, self._legs, self.genes.copy()
+            genes[legs] /= 1 - share * np.cos(np.pi * space.along_nm[1:] / space.along_nm[-1])
+            self.genes, self._path, _ = self._swept(genes.clip(space.lower, space.upper))
+            self.pace()
+
+    def survey(self, side: float = 0.0, along: float = 0.5) -> bool:
+        """Take the best track in the corridor, and say whether it lies in a valley.
+
+        With a `side`, it is at least that share of the width to starboard, or if negative to port,
+        a share `along` the widest stretch. One that presses on that bound lies in no valley.
+        """
+        widths_nm = self._space.upper[: self._gates]
+        spacing_nm = max(self._spacing_nm, widths_nm.max() / _ACROSS)
+        offsets = self._offsets(0 * widths_nm, spacing_nm, int(widths_nm.max() / spacing_nm))
+        pinned = np.flatnonzero(widths_nm == 0)
+        after = min(int(pinned.searchsorted(widths_nm.argmax(), "right")), len(pinned) - 1)
+        gate = round(pinned[after - 1] + along * (pinned[after] - pinned[after - 1]))
+        least_nm = abs(side) * widths_nm[gate]
+        if side:
+            offsets[gate, offsets[gate] * np.sign(side) < least_nm] = np.nan
+        genes, path, _ = self._swept(self.genes, offsets, reach=_REACH)
+        if path[-1, HOURS] == math.inf:
+            return False
+        self.genes, self._path = genes, path
+        return not side or abs(genes[gate]) > least_nm + spacing_nm
+
+    def polish(self, coarsest: float = 0.5, finest: float = 0.008) -> None:
+        """Between these shares of the wide lattice's spacing."""
+        while coarsest > finest:
+            for _ in range(_MOST_PASSES):
+                if not self.shift(coarsest, 3, 2):
+                    break
+            coarsest *= _NARROWING
+
+    def shift(self, share: float, across: int, reach: int) -> bool:
+        """One sweep about her track, at this share of the wide spacing. Whether it gained much."""
+        offsets = self._offsets(self.genes[: self._gates], share * self._spacing_nm, across)
+        genes, path, _ = self._swept(self.genes, offsets, reach=reach)
+        if (gain := self._merit(self._path, self.urgency) - self._merit(path, self.urgency)) > 0:
+            self.genes, self._path = genes, path
+        return gain > _GAIN * self._weights.typical_cost
+
+    def pace(self, *shares: float) -> None:
+        """The best setting for each leg, within each share of its own in turn, to be on time."""
+        sea, space, legs = self._environment.sea, self._space, self._legs
+        later = self._environment._replace(sea=sea._replace(depart_h=sea.depart_h + _LATER_H))
+        moved = self._swept(self.genes, environment=later)[1] - self._path
+        delay_h = np.maximum(_LATER_H + moved[:, HOURS], 0.2 * _LATER_H)
+        dearer = self._goal.running_cost(moved)
+        self._onward = (dearer[-1] - dearer) / delay_h, delay_h[-1] / delay_h
+        swing = np.ptp(self._prices()) / (self._hourly * (1 + self.urgency))
+        self.swing = max(self.swing, float(swing))
+        for share in shares if self._weights.per_tonne else ():
+            speeds = self.genes[legs, None] * (1 + share * (np.arange(LANES) * 2 / LANES - 1))
+            speeds = speeds.clip(space.lower[legs, None], space.upper[legs, None])
+            genes, path, log = self._swept(self.genes, speeds=speeds)
+            urgency, picks = self._timely(path, log[1:].swapaxes(1, 2))
+            genes[legs] = np.take_along_axis(speeds, picks[:, None], 1)[:, 0]
+            path = self._swept(genes)[1]
+            urgency = min(urgency, 3 * self.urgency + 1)  # the share may be what held her back
+            if self._merit(path, urgency, True) <= self._merit(self._path, urgency, True):
+                self.genes, self._path, self.urgency = genes, path, urgency
+
+    def _timely(self, path: Floats, ends: Floats) -> tuple[float, Indices]:
+        """The least urgency that arrives in time, and each leg's pick of `ends` at it."""
+        dearer, later = (part[1:, None] for part in self._onward)
+        hours = ends[..., HOURS] - path[1:, None, HOURS]
+        cost = self._goal.running_cost(ends) + self._per_exposure * ends[..., EXPOSURE]
+        cost, delay_h = cost + dearer * hours, later * hours
+
+        def picks(urgency: float) -> Indices:
+            return np.asarray((cost + urgency * self._hourly * delay_h).argmin(axis=1))
+
+        def is_late(urgency: float) -> bool:
+            added_h = delay_h[np.arange(len(cost)), picks(urgency)].sum()
+            return bool(path[-1, HOURS] + added_h > self._weights.deadline_h)
+
+        if not is_late(0.0):
+            return 0.0, picks(0.0)
+        low, high = _URGENCIES
+        for _ in range(12):
+            middle = math.sqrt(low * high)
+            low, high = (middle, high) if is_late(middle) else (low, middle)
+        return high, picks(high)
+
+    def _prices(self) -> Floats:
+        return self._onward[0] + self.urgency * self._hourly * self._onward[1]
+
+    def _merit(self, path: Floats, urgency: float, strict: bool = False) -> float:
+        """If it is `strict`, the further she is from a deadline that binds the more it counts."""
+        late = (path[-1, HOURS] - self._weights.deadline_h) / self._weights.typical_h
+        missed = STIFFNESS * self._weights.typical_cost * late**2 if strict and urgency else 0.0
+        price = missed + urgency * self._hourly * path[-1, HOURS]
+        return float(
+            self._goal.running_cost(path[-1]) + price + self._per_exposure * path[-1, EXPOSURE]
+        )
+
+    def _offsets(self, centres: Floats, spacing_nm: float, across: int) -> Floats:
+        offsets = centres[:, None] + spacing_nm * np.arange(-across, across + 1)
+        lower, upper = (own[: self._gates, None] for own in (self._space.lower, self._space.upper))
+        return np.where((offsets < lower) | (offsets > upper), np.nan, offsets)
+
+    def _swept(
+        self,
+        genes: Floats,
+        offsets: Floats | None = None,
+        speeds: Floats | None = None,
+        reach: int = 0,
+        environment: Environment | None = None,
+    ) -> tuple[Floats, Floats, Floats]:
+        offsets = genes[: self._gates, None].copy() if offsets is None else offsets
+        speeds = genes[self._legs, None].copy() if speeds is None else speeds
+        # As many routes as would cost the same to sail.
+        self.evaluations += max(int(np.isfinite(offsets).sum(1).mean() * (2 * reach + 1)), LANES)
+        asked = offsets, speeds, reach, self._prices(), self._per_exposure
+        return sweep(environment or self._environment, genes, *asked)
