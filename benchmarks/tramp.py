@@ -4,7 +4,7 @@
 
 FOLDER holds the `Call_*_Vehicle_*.txt` files. Six islands run on two threads with the usual steps.
 One island then has the steps that fit in the same time, which is half of them. Each rival has that
-time too, in the interpreter PYTHON, which needs the `rivals` extra. Every cost is the checker's.
+time too, in the interpreter PYTHON, which has `ortools` and `pyvrp`. Every cost is the checker's.
 """
 
 import argparse

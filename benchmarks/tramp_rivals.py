@@ -1,8 +1,8 @@
-"""OR-Tools or PyVRP on one tramp instance. It needs the `rivals` extra.
+"""OR-Tools or PyVRP on one tramp instance. It needs the package of that name.
 
     python -m benchmarks.tramp_rivals FOLDER CARGOES SECONDS ortools|pyvrp
 
-It runs in a process of its own, since OR-Tools and highspy each bring a HiGHS.
+Give it an environment of its own: OR-Tools brings its own HiGHS, and holds protobuf back.
 """
 
 import sys

@@ -1,11 +1,11 @@
 """The job that users run: voyages between world ports, in a global forecast of 0.25 degrees.
 
-    python -m benchmarks.world DIR [--release TREE] [--voyages 40] [--long] [--members]
+    python -m benchmarks.world DIR [--release TREE] [--voyages 40] [--more N]
 
 Five ships sail for least time, or for least fuel by a deadline, in ten days of generated weather
 that is kept in DIR. Each run is one warm `skerry batch` on one core, start and files included.
-TREE is a git worktree of another release, which plans the same list. `--long` searches each voyage
-again for ten times its generations, and `--members` plans the list among 30 modelled members.
+TREE is a git worktree of another release, which plans the same list. `--more` takes the first N
+voyages again: among modelled members at a chance of 10%, and in a search ten times as long.
 """
 
 import argparse
@@ -133,14 +133,25 @@ def excess(folder: Path, result: dict) -> float:
     return cost_of(result) / cost_of(json.loads(long.to_json())) - 1
 
 
+def more(folder: Path, voyages: Path, own: dict, count: int) -> np.ndarray:
+    (first := folder / "first.csv").write_text(
+        "\n".join(voyages.read_text().splitlines()[: count + 1])
+    )
+    results = [own["results"][f"v{number:02}"] for number in range(count)]
+    over = [excess(folder, result) for result in results if result["status"] == "ok"]
+    print("Over the long search, %:", np.round(100 * np.array(over), 3), flush=True)
+    run(folder, "exact", ROOT, first)
+    run(folder, "members", ROOT, first, max_chance=10)
+    return np.array(over)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--release", type=Path)
     parser.add_argument("--voyages", type=int, default=40)
     parser.add_argument("--seed", type=int, default=1, help="of the list")
-    parser.add_argument("--long", action="store_true")
-    parser.add_argument("--members", action="store_true")
+    parser.add_argument("--more", type=int, default=0)
     asked = parser.parse_args()
     (folder := asked.folder.absolute()).mkdir(parents=True, exist_ok=True)
     if not (folder / "weather").exists():
@@ -151,13 +162,10 @@ def main() -> None:
     with ThreadPoolExecutor(1) as beside:
         other = asked.release and beside.submit(run, folder, "release", asked.release, voyages)
         own = run(folder, "this", ROOT, voyages)
-        if asked.members:
-            run(folder, "members", ROOT, voyages, max_chance=10)
+        over = more(folder, voyages, own, asked.more) if asked.more else None
     if other:
         print(f"CPU against the release: {own['each_s'] / other.result()['each_s']:.2f}")
-    if asked.long:
-        results = [result for result in own["results"].values() if result["status"] == "ok"]
-        over = np.array([excess(folder, result) for result in results])
+    if over is not None:
         print(f"Over the long search: mean {over.mean():.3%}, worst {over.max():.3%};", end=" ")
         print(f"{(over > 5e-4).sum()} of {len(over)} are more than 0.05% over")
 

@@ -19,7 +19,7 @@ from islands.goal import Rank
 from islands.lattice import Lattice
 from islands.problem import Problem
 from islands.report import Part, Report
-from islands.safety_margin import HIGHEST, tightened
+from islands.safety_margin import HIGHEST, tightened, watched
 from islands.screen import NO_SCREEN, Screen
 from islands.screen_choice import choose_screen
 from islands.seeds import (
@@ -31,7 +31,7 @@ from islands.seeds import (
 )
 from islands.strategy import Strategy
 from islands.survey import fresh_valley, place_in_line, survey
-from islands.verification import Champion, verify
+from islands.verification import Champion, holds, verify
 from keel.arrays import Floats
 from navigation.sailing.kernel import HOURS, LOAD
 
@@ -141,6 +141,8 @@ def _surveyed(island: Island, problem: Problem, part: Part, rng: Generator) -> I
     island = replace(cleared(island, problem, found.corridor), genes=genes[: problem.search.size])
     island = replace(island, urgency=found.urgency, shaken=True, report=report)
     island = _bred(island, problem, 0, found.evaluations, rng)
+    if len(choose_screen(problem, found.corridor, found.genes, 1.0).draws):
+        return replace(island, floor=0.0)  # the members matter, and a lattice knows none
     settled = found.plain and island.best_rank is not None and island.best_rank.meets_all
     return replace(island, floor=None if settled else floor)
 
@@ -160,9 +162,14 @@ def _bred(island: Island, problem: Problem, generations: int, tried: int, rng: G
     order = np.argsort(living.objective, kind="stable")
     genes, coarse_log = living.genes[order], living.logs[order[0]]
     screened = living.screened.shape[1] > 0
-    closely = (coarse_log[1:, LOAD] > _CLOSELY_FROM) | (not strategy.smooth)
+    closely = (
+        (coarse_log[1:, LOAD] > _CLOSELY_FROM) | watched(island.load_limit) | (not strategy.smooth)
+    )
     blocked = living.blocked[order]
     verified, fine_log = verify(problem, island.corridor, genes, blocked, screened, closely)
+    leads = _better(island.champion or verified, verified) is verified
+    if leads and not (closely.all() or holds(problem, verified)):
+        verified, fine_log = verify(problem, island.corridor, genes, blocked, screened)
     load_limit = tightened(island.load_limit, coarse_log[1:, LOAD], fine_log[1:, LOAD])
     verified = replace(verified, load_limit=load_limit, urgency=tally.urgency)
     if not strategy.smooth:  # the paper keeps no elite, so its best may have come and gone

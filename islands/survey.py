@@ -20,6 +20,8 @@ from keel.arrays import Floats
 _HOPELESS = 1.03
 #: Of an hour's worth along the way: from which other paces are tried, and no lattice is trusted.
 _SWING, _WILD_SWING = 0.1, 0.6
+#: On a shorter way, a gap between islets that a lattice misses could be worth a large share.
+_SHORT_NM = 700.0
 _MOST_TURNS, _GAIN = 6, 2e-4
 
 
@@ -90,6 +92,7 @@ def _surveyed(problem: Problem, corridor: int, per_exposure: float, valley: _Val
         floor = _finished(free).cost + tolls[corridor]
     # With a choice of speed, a storm makes valleys in time that no one lattice can tell apart.
     sure = not (problem.goal.per_tonne and not corridor and (stormy or free.swing > _WILD_SWING))
+    sure &= bool(problem.corridors[0].along_nm[-1] > _SHORT_NM)
     if not (free.exposed if found else stormy and valley.side):
         genes, floor = free.genes if found else None, floor if sure else 0.0
         return Surveyed(
@@ -113,8 +116,9 @@ def _finished(lattice: Lattice) -> Lattice:
         lattice.pace(0.1, 0.03)
         if abs(lattice.cost / before - 1) < _GAIN:
             break
-    for share in (0.3, 0.08):  # lanes and offings make gaps that a narrow lattice cannot leap
-        lattice.shift(share, 12, 8)
+    # Islets, lanes and offings make gaps that a narrow lattice cannot leap.
+    lattice.shift(0.3, 12, 8)
+    lattice.shift(0.08, 12, 8)
     lattice.polish(0.15)
     lattice.pace(0.02, 0.005)
     return lattice

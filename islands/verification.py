@@ -45,7 +45,7 @@ def verify(
 ) -> tuple[Champion, Floats]:
     """The best of up to 16 routes, re-paced to any deadline, and the fine log of the first.
 
-    Legs that are not to be sailed `closely` take longer steps, which err on the safe side.
+    Legs that are not to be sailed `closely` take longer steps.
     """
     genes, blocked = genes[:LANES].copy(), blocked[:LANES]
     first_logs = logs = _sail(problem, corridor, genes, closely)
@@ -66,6 +66,12 @@ def verify(
             best, _best(problem, corridor, genes, blocked, logs, among), key=lambda c: c.rank
         )
     return _confirmed(problem, best), first_logs[0]
+
+
+def holds(problem: Problem, best: Champion) -> bool:
+    """Whether the finest steps find no more exposure: longer ones can cut the corner of a wall."""
+    plan = to_plan(problem.corridors[best.corridor], problem.spaces[best.corridor], best.genes)
+    return problem.sail(plan).exposure <= best.rank.exposure
 
 
 def _confirmed(problem: Problem, best: Champion) -> Champion:

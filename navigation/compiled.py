@@ -23,6 +23,7 @@ from keel.cache import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parent.parent
+_FOLDER = cache_folder() / "kernels"
 _IMPORT = re.compile(r"^from ((?:islands|navigation|weather)\.[\w.]+) import", re.MULTILINE)
 
 
@@ -145,7 +146,7 @@ class KernelCache(_CacheLocator):  # type: ignore[misc]
         return cls(function)
 
     def get_cache_path(self) -> str:
-        return str(cache_folder() / "kernels" / fingerprint(self._py_file))
+        return str(_FOLDER / fingerprint(self._py_file))
 
     def get_source_stamp(self) -> str:
         return fingerprint(self._py_file)

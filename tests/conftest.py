@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 from keel.cache import cache_folder
+from skerry.runs.first_run import prepare
 
 settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -26,6 +27,11 @@ os.environ.update(
     AWS_ENDPOINT_URL="http://127.0.0.1:9",
     RAY_worker_niceness="0",  # or other tests would starve a cluster's actors
 )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _prepared():
+    prepare()
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import repeat
 from pathlib import Path
 
-from benchmarks.search.measure import measure
+from benchmarks.search.measure import measure, references
 from benchmarks.search.refereeing import PROGRAM, verdicts
 from benchmarks.search.suite import GROUPS, ROOT, available
 from benchmarks.search.tables import plot, tables
@@ -25,7 +25,7 @@ def measured(case, options, refereed):
         else measure(case, options.seeds, options.other_seeds)
     )
     if refereed := refereed and PROGRAM.exists():
-        others = [found["lattice"], *(run for part in found["parts"].values() for run in part)]
+        others = [*references(found), *(run for part in found["parts"].values() for run in part)]
         least = min(run["cost"] or float("inf") for run in found["skerry"])
         best_other = min(others, key=lambda run: run["cost"] or float("inf"))
         runs = found["skerry"] + [best_other] * ((best_other["cost"] or least) < least)
@@ -43,11 +43,12 @@ def main():
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--other-seeds", type=int, default=1, help="for rivals and parts")
     parser.add_argument("--processes", type=int, default=1)
+    parser.add_argument("--groups", nargs="+", choices=GROUPS, default=["unseen", "currents"])
     parser.add_argument("--no-referee", action="store_true")
     parser.add_argument("--work", type=Path, default=Path("out/search"))
     options = parser.parse_args()
     options.work.mkdir(parents=True, exist_ok=True)
-    cases = available([case for group in GROUPS.values() for case in group])
+    cases = available([case for group in options.groups for case in GROUPS[group]])
     with ProcessPoolExecutor(options.processes) as pool:
         found = pool.map(measured, cases, repeat(options), repeat(not options.no_referee))
         results = {case.name: each for case, each in zip(cases, found, strict=True)}

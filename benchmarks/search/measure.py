@@ -14,9 +14,9 @@ from orchestration.orchestrator import Observer
 from orchestration.voyage import build_problem, plan_voyage
 from skerry.voyage.assessment import record_route
 
-TARGET = 0.005
+TARGET, ONE = 0.005, "one island of 96"
 PARTS = {
-    "one island of 96": {"islands": 1, "population": 96},
+    ONE: {"islands": 1, "population": 96, "stops_early": False, "generations": 100_000},
     "no migration": {"migration": 0},
     "no annealing": {"annealing": False, "generations": 100_000},
     "paper preset": {"preset": "paper"},
@@ -70,6 +70,7 @@ def measure(case, seeds, other_seeds):
     found = {"skerry": runs, "lattice": _record(problem, solve(problem)), "rivals": {}, "parts": {}}
     if case.known:
         return found
+    found["long"] = run(case, Search(seed=seeds, generations=360, stops_early=False))
     best = best_ranked(found)
     grid_search(problem, 0)
     for seed, own in enumerate(runs[:other_seeds]):
@@ -87,6 +88,8 @@ def measure(case, seeds, other_seeds):
             most = np.inf if "preset" in settings else own["evaluations"]
             part = run(case, Search(seed=seed, **settings), most)
             found["parts"].setdefault(name, []).append(part)
+    for seed, own in list(enumerate(runs))[other_seeds:]:
+        found["parts"][ONE].append(run(case, Search(seed=seed, **PARTS[ONE]), own["evaluations"]))
     return found
 
 
@@ -96,9 +99,13 @@ def _trail(rival, problem, seconds):
     return trail.curve()
 
 
+def references(found):
+    return [found["lattice"], *([found["long"]] if "long" in found else [])]
+
+
 def best_ranked(found):
     """The best on the scale of the curves, which include the token charge for waiting."""
-    return min(run.get("ranked", np.inf) for run in [*found["skerry"], found["lattice"]])
+    return min(run.get("ranked", np.inf) for run in [*found["skerry"], *references(found)])
 
 
 def time_to_target(curve, best):

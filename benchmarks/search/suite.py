@@ -1,4 +1,4 @@
-"""The fixed suite of voyages. The search was tuned on the first half only."""
+"""The fixed suite of voyages. The search was tuned on all but the unseen ones."""
 
 import functools
 from dataclasses import dataclass, replace
@@ -83,6 +83,10 @@ STORMS = {
     ),
     "on-arrival-1": (ATLANTIC, [Storm(45, -12, 85, 9, 260, 4, 2, 45)]),
     "on-arrival-2": (ATLANTIC, [Storm(33, -73, 75, 10, 220, 2, 5, 70)]),
+    "atlantic-3": (ATLANTIC, _scattered(11, (33, 53, -60, -16), 9)),
+    "pacific-3": (PACIFIC, _scattered(12, (33, 50, 155, 222), 13)),
+    "southern-3": (SOUTHERN, _scattered(13, (-46, -31, 42, 100), 11)),
+    "tasman": ((-52, -22, 148, 180), _scattered(14, (-42, -30, 150, 166), 4)),
     "iceland": ((52, 72, -45, 5), [Storm(61.5, -19, 25, 7.5, 110, 1, 0, 200)]),
     "tasmania": ((-52, -28, 125, 172), [Storm(-38, 151, 35, 7.5, 100, 0, -1, 200)]),
 }
@@ -110,8 +114,6 @@ TUNING = (
     Case("Durban to Mauritius", _DURBAN, (-20.1, 57.35), "swindian", "fuel", 110, _MARCH),
     Case("Gulf Stream north", _MIAMI, _HATTERAS, "currents", depart=_NEW_YEAR),
     Case("Mona to New York", (18.9, -67.6), _NEW_YORK, "watlantic", "fuel", 100, _JUNE),
-)
-HELD_OUT = (
     Case("Norfolk to Lisbon", _NORFOLK, _LISBON, "atlantic-2"),
     Case("Lisbon to Norfolk", _LISBON, _NORFOLK, "atlantic-2"),
     Case("Norfolk to Lisbon, tight", _NORFOLK, _LISBON, "atlantic-2", "fuel", 195),
@@ -124,6 +126,22 @@ HELD_OUT = (
     Case("Either side of Madagascar", (-24, 37), (-14, 55), "swindian", depart=_MARCH),
     Case("Gulf Stream south", _HATTERAS, _MIAMI, "currents", "fuel", 50, _NEW_YEAR),
     Case("Gulf to Bermuda", (26, -90), (31.8, -65), "watlantic", depart=_JUNE),
+)
+
+_HALIFAX, _GIBRALTAR, _CAPE = (44, -62.5), (36, -7.5), (-35.5, 20)
+UNSEEN = (
+    Case("Halifax to Gibraltar", _HALIFAX, _GIBRALTAR, "atlantic-3"),
+    Case("Gibraltar to Halifax, tight", _GIBRALTAR, _HALIFAX, "atlantic-3", "fuel", 165),
+    Case("Channel to Bahamas", _CHANNEL, (27.5, -75), "atlantic-3"),
+    Case("Bahamas to Channel, loose", (27.5, -75), _CHANNEL, "atlantic-3", "fuel", 265),
+    Case("Los Angeles to Japan", (33.3, -119.8), _JAPAN, "pacific-3"),
+    Case("Tsugaru to Oakland, tight", (41.3, 144), _OAKLAND, "pacific-3", "fuel", 255),
+    Case("Cape to Perth", _CAPE, _PERTH, "southern-3"),
+    Case("Perth to Cape, loose", _PERTH, _CAPE, "southern-3", "fuel", 370),
+    Case("Sydney to Cook Strait", (-34, 152), (-40, 173), "tasman", "fuel", 85),
+    Case("Mauritius to Maputo", (-20.1, 57.2), (-25.8, 33.6), "swindian", "fuel", 100, _MARCH),
+    Case("Cape Cod to Florida", (40.5, -68.5), (27.5, -79.6), "currents", depart=_NEW_YEAR),
+    Case("Barbados to Norfolk", (13.6, -59.2), _NORFOLK, "watlantic", depart=_JUNE),
 )
 
 # The published current benchmarks, on a patch of the equatorial Pacific.
@@ -159,7 +177,7 @@ CURRENTS = (
     Case("Techy", _on_patch(0.75**0.5, 0.5), _on_patch(0, 1), "techy", known=1.0301 * _UNIT_H),
     Case("Four vortices", _on_patch(0, 0), _on_patch(6, 2), "vortices", known=8.949 * _UNIT_H),
 )
-GROUPS = {"tuning": TUNING, "held out": HELD_OUT, "currents": CURRENTS}
+GROUPS = {"unseen": UNSEEN, "currents": CURRENTS, "tuning": TUNING}
 
 
 def available(cases):

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from benchmarks.search.measure import best_ranked, time_to_target
+from benchmarks.search.measure import ONE, best_ranked, references, time_to_target
 from benchmarks.search.suite import GROUPS
 
 _COLOURS = ("#000000", "#e69f00", "#0072b2", "#009e73", "#cc79a7")
@@ -13,7 +13,7 @@ def best_known(case, found):
     """The least cost of any route that the referee did not fault."""
     runs = [
         *found["skerry"],
-        found["lattice"],
+        *references(found),
         *(r for part in found["parts"].values() for r in part),
     ]
     costs = [r["cost"] for r in runs if r["cost"] and r.get("referee") in (None, "agrees")]
@@ -96,7 +96,7 @@ def tables(results):
     heading = ["voyages", "runs", "median gap %", "worst gap %", "unsafe or late", "referee agrees"]
     detail = [
         "voyage",
-        "half",
+        "group",
         "best known",
         "median gap %",
         "worst gap %",
@@ -108,11 +108,22 @@ def tables(results):
             _table([*heading, "median lead, at least", "lead of 10 or more"], summary),
             _table(
                 ["method", "median gap %", "worst gap %", "no safe, timely route", "evaluations"],
-                _methods(groups["tuning"] + groups["held out"]),
+                _methods(groups["unseen"]),
+            ),
+            _table(
+                ["islands", "runs", "median gap %", "95th percentile", "worst"],
+                _islands(groups["unseen"]),
             ),
             _table([*detail, "s to 0.5%", "lead"], voyages),
         ]
     )
+
+
+def _islands(cases):
+    """Six against one, on every seed and at equal evaluations."""
+    for name, runs_of in (("six", lambda f: f["skerry"]), (ONE, lambda f: f["parts"][ONE])):
+        gaps = [_gap(r["cost"], best_known(c, found)) for c, found in cases for r in runs_of(found)]
+        yield [name, len(gaps), *map(_show, np.quantile(gaps, [0.5, 0.95, 1], method="nearest"))]
 
 
 def _methods(cases):
@@ -122,6 +133,7 @@ def _methods(cases):
         best = best_known(case, found)
         own = found["skerry"][: len(found["parts"]["no migration"])]
         for name, runs in {"Skerry": own, **found["parts"]}.items():
+            runs = runs[: len(own)]
             gaps.setdefault(name, []).extend(_gap(run["cost"], best) for run in runs)
             evaluations.setdefault(name, []).extend(run["evaluations"] for run in runs)
         for name, runs in found["rivals"].items():
@@ -143,7 +155,7 @@ def _methods(cases):
 
 
 def plot(results, path):
-    cases = [case for case in GROUPS["held out"] if case.name in results]
+    cases = [case for case in GROUPS["unseen"] if case.name in results]
     figure = Figure((11, 7.5), dpi=90, layout="constrained")
     grid = figure.subplots(3, 4, sharex=True, sharey=True)
     for axes, case in zip(grid.flat, cases, strict=False):
@@ -162,7 +174,7 @@ def plot(results, path):
         axes.set(xscale="log", yscale="log", xlim=(0.003, 4), ylim=(0.002, 40))
         axes.set_title(case.name, fontsize=10)
     figure.legend(*grid.flat[0].get_legend_handles_labels(), loc="outside upper right", ncols=5)
-    figure.suptitle("Held-out voyages; storms are generated", x=0.02, ha="left")
+    figure.suptitle("Unseen voyages; storms are generated", x=0.02, ha="left")
     figure.supxlabel("CPU seconds")
     figure.supylabel("Gap to best known, %")
     figure.savefig(path)

@@ -51,29 +51,36 @@ class Gazetteer:
     def __init__(self, ports: Iterable[Port]) -> None:
         self.ports = list({port.code or port: port for port in ports}.values())
         self._by_code = {port.code: port for port in self.ports if port.code}
-        self._by_name: dict[str, list[Port]] = {}
-        self._by_core: dict[str, list[tuple[ShortName, Port]]] = {}
+
+    @functools.cached_property
+    def _by_name(self) -> dict[str, list[Port]]:
+        """Made only when it is wanted, since a code needs none of it."""
+        found: dict[str, list[Port]] = {}
         for port in self.ports:
-            names = dict.fromkeys(
-                n for name in (port.name, *port.aliases) for n in full_names(name)
-            )
-            for name in names:
-                self._by_name.setdefault(name, []).append(port)
+            for name in {n: 0 for own in (port.name, *port.aliases) for n in full_names(own)}:
+                found.setdefault(name, []).append(port)
+        return found
+
+    @functools.cached_property
+    def _by_core(self) -> dict[str, list[tuple[ShortName, Port]]]:
+        found: dict[str, list[tuple[ShortName, Port]]] = {}
+        for port in self.ports:
+            names = (n for name in (port.name, *port.aliases) for n in full_names(name))
             for short in {short for name in names for short in short_names(name)}:
-                self._by_core.setdefault(short.core, []).append((short, port))
+                found.setdefault(short.core, []).append((short, port))
+        return found
 
     def __contains__(self, text: str) -> bool:
         """Whether it is a port's code or full name."""
-        return folded(text) in self._by_name or _as_code(text) in self._by_code
+        return _as_code(text) in self._by_code or folded(text) in self._by_name
 
     def find(self, text: str, what: str) -> tuple[Port, list[Port]]:
         """The port that a code or a name means, and any lesser ports of the same name."""
-        named = self.named(text)
         coded = self._by_code.get(_as_code(text))
         # Some names are also codes, of other ports. Capitals mean the code.
         if coded and (text.isupper() or folded(text) not in self._by_name):
             return coded, [port for port in self._by_name.get(folded(text), []) if port != coded]
-        if not named:
+        if not (named := self.named(text)):
             near = self.search(text)[:3]
             hint = f"Did you mean {' or '.join(map(str, near))}?" if near else ""
             hint = hint or "Give a UN/LOCODE, a position such as -29.9,31.2, or try skerry ports."

@@ -20,7 +20,7 @@ Delivery = tuple[BatchRow, Files]
 
 @dataclass(frozen=True)
 class RowWork:
-    """A worker writes the files itself: to a bucket, or to a folder that it shares with the driver."""
+    """A worker writes the files itself, to a bucket or to a folder that it shares."""
 
     row: BatchRow
     request: Request

@@ -20,7 +20,6 @@ from skerry.batches.row_work import Delivery, RowWork
 from skerry.batches.summary import Batch, BatchRow, index_page
 from skerry.batches.voyage_list import Listed
 from skerry.runs.digest import digest
-from skerry.runs.first_run import prepare
 from skerry.runs.folder import INDEX, SUMMARY, OutputFolder
 from weather.forecast import Forecast
 from weather.sources import open_forecast
@@ -57,7 +56,6 @@ class BatchRun:
             log.info("%d to plan; %d have a result already.", len(to_do), reused)
             with open_checkpoints(self._folder / CHECKPOINTS) as checkpoints:
                 if to_do:
-                    prepare()
                     if not self._folder.is_remote:
                         self._witness.write(b"")
                     with open_runner(

@@ -125,6 +125,7 @@ def _plan(
     engine: str,
     board: Scoreboard,
 ) -> FleetPlan:
+    prepare()
     policy, model = Policy(), scenario.fleet
     calls = len({call for vessel in model.vessels for call in model.open_to(vessel)})
     board.expect(calls)
@@ -132,7 +133,6 @@ def _plan(
 
         @cache
         def runner() -> Runner:
-            prepare()
             store = stack.enter_context(open_checkpoints(folder / UNFINISHED / "searches"))
             opened = open_runner(engine, board=board, checkpoints=store, policy=policy)
             return stack.enter_context(opened)

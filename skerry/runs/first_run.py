@@ -24,6 +24,7 @@ from navigation.chart.named_waters import edition
 from navigation.chart.restrictions import Restrictions
 from navigation.chart.schemes import traffic
 from navigation.chart.sea_room import sea_room
+from navigation.chart.shoreline import land
 from navigation.compiled import fingerprint
 from navigation.geodesy import Position
 from navigation.sailing.forecast_error import modelled_draws, room_deg
@@ -38,11 +39,6 @@ from skerry.report.coast import coast_near
 from weather.forecast import Forecast
 
 log = logging.getLogger("skerry.cache")
-
-
-def _rasters() -> None:
-    traffic(())
-    sea_room()
 
 
 def _roadmap() -> None:
@@ -70,9 +66,10 @@ def _rest() -> None:
 
 
 #: The later need the earlier, and wait for them.
-_PARTS: dict[str, Callable[[], None]] = {
-    "lanes and sea room": _rasters,
+_PARTS: dict[str, Callable[[], object]] = {
     "the roadmap": _roadmap,
+    "sea room": sea_room,
+    "lanes": lambda: traffic(()),
     "the search": _search,
     "ways by sea": _ways,
     "maps": _rest,
@@ -83,7 +80,8 @@ def prepare(tell: Callable[[int, int], None] = lambda done, parts: None) -> None
     """Returns at once on a machine that has run this release. `tell` hears of its progress."""
     kernels = "-".join(fingerprint(str(module.__file__)) for module in (island, search))
     ready = cache_folder() / "kernels" / f"ready-{edition()}-{kernels}"
-    if ready.exists() or usable_cores() == 1:
+    # A process that has its chart needs no other, wherever the cache has moved to.
+    if ready.exists() or land.cache_info().currsize or usable_cores() == 1:
         return
     with suppress(OSError):  # a cache that cannot be written is reported where it is needed
         ready.parent.mkdir(parents=True, exist_ok=True)

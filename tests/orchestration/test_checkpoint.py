@@ -30,7 +30,9 @@ class Keeper(Observer):
 @pytest.fixture(scope="module")
 def search(tmp_path_factory):
     """A job, its answer, and its state at each barrier."""
-    work = partial(crossing, storm_file(tmp_path_factory.mktemp("sea")), generations=80)
+    work = partial(
+        crossing, storm_file(tmp_path_factory.mktemp("sea")), generations=40, stops_early=False
+    )
     keeper = Keeper()
     answer = work(partial(plan_here, observer=keeper))
     return Job("a", work, "identity"), answer, keeper.states

@@ -27,7 +27,7 @@ with ray_engine(6) as engine:
     import ray
 
     for preset in ("paper", "default"):
-        search = skerry.Search(preset, seed=7, generations=30)
+        search = skerry.Search(preset, seed=7, generations=30, stops_early=False)
         request = Request(WEST, EAST, START, skerry.load_ship(), search=search)
         on_ray = record_result(request, forecast, plan_voyage(request.voyage(), forecast, engine))
         local = skerry.route(WEST, EAST, START, sys.argv[1], search=search)
@@ -41,7 +41,7 @@ with ray_engine(6) as engine:
     report["zones"] = [json.loads(result.to_json()) for result in (on_ray, local)]
     wary = {"max_chance": 10, "rival": sys.argv[1]}
     for name, weather in (("modelled", sys.argv[1]), ("members", sys.argv[2])):
-        search, own = skerry.Search(generations=20), open_forecast(weather)
+        search, own = skerry.Search(generations=20, stops_early=False), open_forecast(weather)
         asked = skerry.load_ship(), "time", None, search, Options.of(**wary)
         request = Request(WEST, EAST, START, *asked)
         on_ray = record_result(request, own, plan_voyage(request.voyage(), own, engine))

@@ -8,14 +8,14 @@ import pytest
 
 import skerry
 from benchmarks.search.lattice import solve
-from benchmarks.search.suite import CURRENTS, HELD_OUT, TUNING
+from benchmarks.search.suite import CURRENTS, TUNING
 from islands.strategy import Search
 from orchestration.engine import LocalEngine
 from orchestration.orchestrator import Observer
 from orchestration.voyage import build_problem, plan_voyage
 from tests.seas import BETWEEN, EAST, START, WEST, storm_file
 
-CASES = {case.name: case for case in (*TUNING, *HELD_OUT, *CURRENTS)}
+CASES = {case.name: case for case in (*TUNING, *CURRENTS)}
 
 
 def plan(name, engine=None, observer=None, state=None, **search):

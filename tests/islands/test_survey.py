@@ -1,0 +1,38 @@
+"""The first epoch: lattices, and when they are enough."""
+
+from datetime import timedelta
+
+import pytest
+
+import skerry
+from benchmarks.search.suite import TUNING
+from islands.strategy import Search
+from orchestration.engine import LocalEngine
+from orchestration.voyage import plan_voyage
+from tests.seas import EAST, START, WEST, storm_file
+
+CASES = {case.name: case for case in TUNING}
+
+
+@pytest.mark.parametrize(
+    "aim", [{}, {"minimise": "fuel", "arrive_by": START + timedelta(hours=90)}]
+)
+def test_where_no_limit_binds_one_epoch_is_as_good_as_a_long_search(tmp_path, aim):
+    weather = storm_file(tmp_path, storms=())
+    brief, long = (
+        skerry.route(WEST, EAST, START, weather, search=search, **aim)
+        for search in (Search(), Search(generations=60, stops_early=False))
+    )
+    cost = "fuel_t" if aim else "duration_h"
+    assert (len(brief.search.epoch_evaluations), brief.search.stopped) == (1, "converged")
+    assert getattr(brief.route, cost) == pytest.approx(getattr(long.route, cost), rel=5e-4)
+    assert '"migrations": []' in brief.to_json()
+    assert [own.parts for own in brief.search.islands].count(("way",)) == 1
+    assert {own.parts[-1] for own in long.search.islands} == {"exploring", "polishing"}
+    assert sum(1 in own.found_best_in for own in brief.search.islands) == 1
+
+
+def test_where_storms_make_valleys_in_time_the_search_goes_on():
+    case = CASES["Japan to Seattle, loose"]
+    outcome = plan_voyage(case.voyage(Search(generations=27)), case.forecast(), LocalEngine())
+    assert len(outcome.state.history) == 3
