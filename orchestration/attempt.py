@@ -9,6 +9,7 @@ from typing import Any
 
 from islands.problem import Problem
 from islands.report import PARTS
+from keel.memory import give_back
 from orchestration.checkpoint import Checkpoint, MisfitError
 from orchestration.engine import Engine, Epoch, Evolve, Isle, P
 from orchestration.faults import Fault, fault_of
@@ -80,6 +81,7 @@ class Attempt(Observer):
             return replace(self.news(), ended=True, fault=fault_of(error))
         finally:
             current_job.reset(named)
+            give_back()
 
     def news(self) -> AttemptStatus:
         unsent, self._unsent = self._unsent, []

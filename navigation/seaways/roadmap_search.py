@@ -3,6 +3,7 @@
 import functools
 import heapq
 import math
+import mmap
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ def _extras(
     seamanship: Seamanship, no_go: tuple[Area, ...], backwards: bool, edges: int
 ) -> Singles:
     """Shared by all searches of one ship on one roadmap. Pages of zeros take no memory."""
-    return np.zeros(edges, np.float32)
+    return np.frombuffer(mmap.mmap(-1, 4 * edges), np.float32)  # NumPy's would be huge pages
 
 
 def grow(

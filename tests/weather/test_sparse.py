@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from keel.blank import blank
+from keel.memory import blank
 from keel.times import epoch_hours
 from tests.seas import START, storm_file
 from weather.model.afterwards import Reach

@@ -9,7 +9,7 @@ from keel.errors import InputError
 
 def memory_limit_bytes() -> int:
     """Decoded tiles that one process keeps."""
-    return _megabytes("SKERRY_WEATHER_MEMORY_MB", 400)
+    return _megabytes("SKERRY_WEATHER_MEMORY_MB", 150)
 
 
 def disk_limit_bytes() -> int:

@@ -7,8 +7,8 @@ from itertools import pairwise, product
 import numpy as np
 
 from keel.arrays import Indices, Singles
-from keel.blank import blank
 from keel.errors import InputError
+from keel.memory import blank
 from weather.model import settings
 from weather.model.afterwards import Means, Reach, TimeMean, hold_storms
 from weather.model.counters import count

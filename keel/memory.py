@@ -1,8 +1,9 @@
-"""Large arrays of NaN that take memory only where they are written, as arrays of zeros do."""
+"""Keeps a long-lived worker small."""
 
 import ctypes
 import functools
 import mmap
+import sys
 import tempfile
 from typing import IO
 
@@ -15,7 +16,10 @@ _MAP_FIXED = 0x10  # on Linux and macOS alike
 
 
 def blank(count: int) -> Singles:
-    """One small file of NaNs is mapped again and again, to be copied page by page when written."""
+    """An array of NaN that takes memory only where it is written, as one of zeros does.
+
+    One small file is mapped again and again, and copied page by page.
+    """
     if not hasattr(mmap, "MAP_PRIVATE"):
         return np.full(count, np.nan, np.float32)
     size = -(-4 * count // _PIECE_BYTES) * _PIECE_BYTES
@@ -28,6 +32,12 @@ def blank(count: int) -> Singles:
         if place(address, _PIECE_BYTES, *how) != address:
             return np.full(count, np.nan, np.float32)
     return values
+
+
+def give_back() -> None:
+    """glibc keeps what threads have freed until it is asked."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 @functools.cache
