@@ -1,10 +1,10 @@
-"""A batch on Ray against independent local processes: throughput, memory and the driver's load.
+"""The world list on Ray against local processes: throughput, memory and the driver's load.
 
-    python benchmarks/batch.py [--voyages 1000]
+    python -m benchmarks.batch DIR [--voyages 100] [--ray-only]
 
-It plans a tenth of the list on an embedded Ray, then the whole list, then the whole again split
-between local processes, one pinned to each core. Every time includes the start. The weather is
-generated and the ship illustrative. It needs Linux, and an idle machine.
+DIR is that of `benchmarks.world`. It plans a tenth of the list on an embedded Ray, then the whole
+list, then the whole again split between local processes, one pinned to each core. Every time
+includes the start. It needs Linux, and an idle machine.
 """
 
 import argparse
@@ -19,42 +19,14 @@ import time
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import psutil
 
-START = datetime(2026, 1, 5, tzinfo=UTC)
+from benchmarks.world import ROOT, store_weather, write_list
+
 ROLES = {"VoyageActor": "actors", "raylet/raylet": "raylet", "gcs/gcs_server": "GCS"}
-
-
-def prepare(folder: Path, count: int) -> list[str]:
-    """Stores the weather, and gives rows that cross the North Atlantic, no two alike."""
-    import numpy as np
-
-    from keel.storage import locate
-    from weather.ingest import ingest
-    from weather.sources import open_forecast
-    from weather.store.catalogue import Store
-    from weather.storms import Storm, generate_storms, write_netcdf
-
-    rng = np.random.default_rng(0)
-    storms = [
-        Storm(*rng.uniform((28, -48, 0, 6, 140), (45, -28, 400, 8, 200)), east_kn=6, life_h=60)
-        for _ in range(6)
-    ]
-    weather = generate_storms(storms, (0, 65, -90, 10), START, days=20, step_deg=0.5)
-    (run,) = open_forecast([write_netcdf(weather, folder / "generated.nc")]).runs
-    ingest(run, Store(locate(folder / "weather")))
-    rows = []
-    for number in range(count):
-        ends = [rng.uniform((20, -62), (38, -58)), rng.uniform((36, -15), (48, -11))]
-        places = ",".join(f'"{lat:.2f},{lon:.2f}"' for lat, lon in rng.permutation(ends))
-        depart = START + timedelta(hours=int(rng.integers(120)))
-        goal = f"fuel,{depart + timedelta(days=8):%FT%RZ}" if number % 3 == 2 else "time,"
-        rows.append(f"v{number},{places},{depart:%FT%RZ},{goal}")
-    return rows
 
 
 def peak_mb() -> float:
@@ -70,21 +42,9 @@ def shared_mb() -> float:
 def drive(engine: str, out: Path) -> None:
     """Runs one batch in this process, and prints what it cost here."""
     from skerry.batches.planning import batch
-    from skerry.runs.folder import OutputFolder
 
-    spent: dict[str, float] = dict.fromkeys(("write_s", "write_cpu_s", "bytes"), 0.0)
-    publish = OutputFolder.publish
-
-    def timed(folder: Any, files: dict[str, bytes], **how: bool) -> None:
-        began, began_cpu = time.perf_counter(), time.thread_time()
-        publish(folder, files, **how)
-        spent["write_s"] += time.perf_counter() - began
-        spent["write_cpu_s"] += time.thread_time() - began_cpu
-        spent["bytes"] += sum(map(len, files.values()))
-
-    OutputFolder.publish = timed
     done = batch(out.with_suffix(".csv"), out.parent / "weather", out, engine=engine, progress=True)
-    spent |= {"cpu_s": time.process_time(), "peak_mb": peak_mb()}
+    spent = {"cpu_s": time.process_time(), "peak_mb": peak_mb()}
     print(json.dumps({"spent": spent, "counts": done.counts}))
 
 
@@ -118,8 +78,10 @@ class Run:
 
 
 def start(out: Path, engine: str, rows: list[str], cores: list[int]) -> Run:
-    out.with_suffix(".csv").write_text("\n".join(["id,from,to,depart,minimise,arrive_by", *rows]))
-    command = [sys.executable, __file__, "--drive", engine, str(out)]
+    out.with_suffix(".csv").write_text(
+        "\n".join(["id,from,to,depart,ship,minimise,arrive_by", *rows])
+    )
+    command = [sys.executable, "-m", "benchmarks.batch", ".", "--drive", engine, str(out)]
     settings = {"RAY_ADDRESS": "local", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     with out.with_suffix(".log").open("w") as log:
         process = subprocess.Popen(
@@ -158,9 +120,7 @@ def routes(*runs: Run) -> dict[str, Any]:
     return {file.parent.name: json.loads(file.read_text())["route"] for file in files}
 
 
-def report(ray: Run, tenth: Run, alone: tuple[Run, ...]) -> None:
-    from skerry.batches.run import WRITERS
-
+def compare(ray: Run, alone: tuple[Run, ...]) -> None:
     on_ray, local = routes(ray), routes(*alone)
     same = sum(route == local.get(name) for name, route in on_ray.items())
     print(f"\nRoutes equal to the bit on both engines: {same} of {ray.voyages}")
@@ -173,43 +133,30 @@ def report(ray: Run, tenth: Run, alone: tuple[Run, ...]) -> None:
     print(f"Share of the cores used: Ray {ray_busy:.0%}, local {local_busy:.0%}")
     if local_busy < 0.9:
         print("The machine was not idle, so that throughput says nothing.")
+
+
+def report(ray: Run, tenth: Run) -> None:
     small_mb, large_mb = tenth.spent["peak_mb"], ray.spent["peak_mb"]
     print(
         f"Driver's peak memory: {small_mb:.0f} MB at {tenth.voyages}, {large_mb:.0f} MB at "
         f"{ray.voyages}: {large_mb / small_mb - 1:+.1%} (target: within 20%)"
     )
 
-    further, local_cpu_s = ray.voyages - tenth.voyages, sum(r.spent["cpu_s"] for r in alone)
+    further = ray.voyages - tenth.voyages
     each_s = {role: (cpu_s - tenth.cpu_s[role]) / further for role, cpu_s in ray.cpu_s.items()}
     print(f"\n{'CPU':12} {'in all, s':>10} {'for each further voyage, ms':>28}")
     for role, cpu_s in ray.cpu_s.items():
         print(f"{role:12} {cpu_s:10.1f} {1000 * each_s[role]:28.1f}")
-    print(f"{'local':12} {local_cpu_s:10.1f}")
-    print(f"By CPU alone, Ray is {local_cpu_s / sum(ray.cpu_s.values()):.1%} as efficient.")
-
-    voyage_s = ray.cpu_s["actors"] / ray.voyages
-    write_s, write_cpu_s = (ray.spent[name] / ray.voyages for name in ("write_s", "write_cpu_s"))
-    steering_s, size_mb = each_s["driver"] - write_cpu_s, ray.spent["bytes"] / ray.voyages / 1e6
-    print(
-        f"\nObject store: {ray.store_mb:.1f} MB at its fullest. A voyage sends the driver "
-        f"{1000 * size_mb:.0f} kB of files, or none if --out is s3://."
-    )
-    limits = {
-        "the driver's CPU, with --out on its disk": each_s["driver"],
-        f"this disk, if {WRITERS} writers did not slow each other": write_s / WRITERS,
-        "the driver's CPU, with --out s3://": steering_s,
-        "files to the driver over 1 Gbit/s": size_mb / 125,
-    }
-    print(f"On paper, at {voyage_s:.2f} s of CPU a voyage, each of these would be saturated by:")
-    for name, cost_s in sorted(limits.items(), key=lambda limit: -limit[1]):
-        cores = f"{voyage_s / cost_s:,.0f} cores" if cost_s > 0 else "too few voyages to tell"
-        print(f"  {name}: {1000 * cost_s:.1f} ms a voyage, {cores}")
-    print(f"First to give way: {max(limits, key=lambda name: limits[name])}.")
+    print(f"Object store: {ray.store_mb:.1f} MB at its fullest.")
+    # All that the driver does counts, though it asks for news less often among many actors.
+    print(f"On paper the driver feeds {each_s['actors'] / each_s['driver']:,.0f} cores.")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--voyages", type=int, default=1000)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--voyages", type=int, default=100)
+    parser.add_argument("--ray-only", action="store_true")
     parser.add_argument("--drive", nargs=2, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.drive:
@@ -220,13 +167,22 @@ def main() -> None:
     print(f"{options.voyages} voyages in generated weather, on {len(cores)} cores", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        rows = prepare(folder, options.voyages)
-        finish(start(folder / "warm-up", "local", rows[:3], cores))
+        if not (weather := options.folder.absolute() / "weather").exists():
+            weather.parent.mkdir(parents=True, exist_ok=True)
+            store_weather(weather.parent, ROOT)
+        (folder / "weather").symlink_to(weather)
+        write_list(listed := folder / "listed.csv", options.voyages, 2)
+        rows = listed.read_text().splitlines()[1:]
+        finish(start(folder / "warm-up", "local", rows[1:2], cores))
         (tenth,) = finish(start(folder / "ray-tenth", "ray", rows[: len(rows) // 10], cores))
         (ray,) = finish(start(folder / "ray", "ray", rows, cores))
         shares = {core: rows[i :: len(cores)] for i, core in enumerate(cores)}
-        alone = [start(folder / f"local-{c}", "local", share, [c]) for c, share in shares.items()]
-        report(ray, tenth, finish(*alone))
+        if not options.ray_only:
+            runs = [
+                start(folder / f"local-{c}", "local", share, [c]) for c, share in shares.items()
+            ]
+            compare(ray, finish(*runs))
+        report(ray, tenth)
 
 
 if __name__ == "__main__":

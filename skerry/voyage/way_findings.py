@@ -9,7 +9,7 @@ import shapely
 
 from navigation.chart.named_waters import passages
 from navigation.chart.restrictions import Restrictions
-from navigation.geodesy import along_legs, leg_lengths_nm
+from navigation.geodesy import Position, along_legs, geodesic_nm, leg_lengths_nm
 from navigation.rejoining import abreast
 from navigation.way import Way
 from skerry.inputs.places import Located
@@ -77,7 +77,12 @@ def _sizes(request: Request, way: Way) -> Iterator[Finding]:
     """Canals that the ship's size shuts, and passages whose limits she could not be held to."""
     restrictions, ship = request.restrictions, request.ship
     shut = restrictions.closed - avoided(request.options) - set(way.passages)
-    if canals := {name for name in shut if passages()[name].is_canal}:
+    ends = [place.position for place in (request.places[0], request.places[-1])]
+    lines = {name: passages()[name].line for name in shut if passages()[name].is_canal}
+    detours_nm = {
+        n: sum(geodesic_nm(e, Position(*line[0])) for e in ends) for n, line in lines.items()
+    }
+    if canals := {name for name, nm in detours_nm.items() if nm < 1.2 * way.distance_nm + 200}:
         best = request.shortest_way(replace(restrictions, closed=restrictions.closed - canals))
         for name in sorted(canals.intersection(best.passages if best else ())):
             yield finding("too_large", cause=passages()[name].refuses(ship))
