@@ -92,12 +92,10 @@ def _surveyed(problem: Problem, corridor: int, per_exposure: float, valley: _Val
         floor = _finished(free).cost + tolls[corridor]
     # With a choice of speed, a storm makes valleys in time that no one lattice can tell apart.
     sure = not (problem.goal.per_tonne and not corridor and (stormy or free.swing > _WILD_SWING))
-    sure &= bool(problem.corridors[0].along_nm[-1] > _SHORT_NM)
+    sure &= bool(problem.corridors[0].along_nm[-1] > _SHORT_NM) and not free.may_wait
     if not (free.exposed if found else stormy and valley.side):
         genes, floor = free.genes if found else None, floor if sure else 0.0
-        return Surveyed(
-            corridor, genes, free.urgency, floor, sure and not free.may_wait, free.evaluations
-        )
+        return Surveyed(corridor, genes, free.urgency, floor, sure, free.evaluations)
     heeding = _lattice(
         problem, corridor, usual if valley.haste else free.genes, per_exposure, free.urgency
     )
