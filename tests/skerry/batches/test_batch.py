@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import skerry
+from orchestration.workers import LocalWorkers
 from skerry.batches import row_work
 from skerry.batches.planning import batch
 from skerry.batches.summary import BatchRow, summary_csv
-from skerry.runs.folder import OutputFolder
 from skerry.runs.session import check_id
 from tests.batches import SMALL, free_port, scrape, summary, timeless, until, voyage_list
 from tests.s3 import s3  # noqa: F401
@@ -183,12 +183,15 @@ def test_a_voyage_that_keeps_failing_is_given_up_and_tried_on_the_next_run(run, 
 
 
 def test_a_stopped_batch_leaves_a_true_summary(cli, tmp_path, weather, monkeypatch):
-    def write_one(folder, files, real=OutputFolder.publish):
-        if folder.location.name not in ("out", "v0"):
-            raise KeyboardInterrupt
-        real(folder, files)
+    heard = []
 
-    monkeypatch.setattr(OutputFolder, "publish", write_one)
+    def hear_one(workers, seconds, real=LocalWorkers.listen):
+        if any(news.ended for news in heard):
+            raise KeyboardInterrupt  # in the main thread, as Ctrl-C is
+        heard[:] = real(workers, seconds)
+        return heard
+
+    monkeypatch.setattr(LocalWorkers, "listen", hear_one)
     (tmp_path / "list.csv").write_text(voyage_list(3))
     options = ("--weather", weather, "--out", "out", "--engine", "local", *SMALL)
     status, said = cli("batch", "list.csv", *options)
