@@ -28,6 +28,7 @@ def run(tree, cache, words):
     with TemporaryDirectory() as out:
         command, began = [sys.executable, "-m", "skerry", *words, "--out", out], time.perf_counter()
         settings = os.environ | {"PYTHONPATH": str(tree), "SKERRY_CACHE": str(cache)}
+        settings.pop("PYTHONDONTWRITEBYTECODE", None)  # or no run is ever warm
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         _, status, usage = os.wait4(
             subprocess.Popen(command, cwd=tree, env=settings, **quiet).pid, 0

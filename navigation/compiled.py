@@ -13,10 +13,11 @@ from typing import Any, Self, TypeVar, cast
 import llvmlite.binding as llvm
 import numba
 from filelock import FileLock
-from numba.core.caching import _CacheLocator
+from numba.core.caching import FunctionCache, _CacheLocator
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 from keel.cache import cache_folder
 
@@ -67,7 +68,7 @@ class _Kernel:
 
     @functools.cached_property
     def _whole(self) -> Any:
-        return self._dispatcher(KernelCache)
+        return self._dispatcher(KernelCache, pipeline_class=_ToWhole)
 
     @functools.cached_property
     def _numba_type_(self) -> Any:
@@ -83,7 +84,7 @@ class _Kernel:
             users_setting = numba.config.CACHE_LOCATOR_CLASSES
             numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{cache.__name__}"
             try:
-                dispatcher.enable_caching()
+                dispatcher._cache = _LightCache(self._function)
             finally:
                 numba.config.CACHE_LOCATOR_CLASSES = users_setting
         compile_, folder = dispatcher.compile, cache(self._function).get_cache_path()
@@ -99,15 +100,33 @@ class _Kernel:
         return dispatcher
 
 
-class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """Keeps its code as LLVM's own, to be linked. The engine gets only Numba's environments."""
+class _LightCache(FunctionCache):  # type: ignore[misc]
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all of its compiler, which a warm run never needs."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
+
+class _WholeLibrary(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         """Numba would build a pipeline for every declaration too."""
         module.data_layout = self._codegen._data_layout
         for function in (own for own in module.functions if not own.is_declaration):
             passes, builder = self._codegen._function_pass_manager()
             passes.run(function, builder)
+
+    def serialize_using_object_code(self) -> Any:
+        """Machine code, and only the names of its bitcode: nothing links to it."""
+        defined = (*self._final_module.functions, *self._final_module.global_variables)
+        names = (f'@"{own.name}" = global i8 0' for own in defined if not own.is_declaration)
+        index = llvm.parse_assembly("\n".join(names)).as_bitcode()
+        return self.name, "object", (self._get_compiled_object(), index)
+
+
+class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Keeps its code as LLVM's own, to be linked. The engine gets only Numba's environments."""
+
+    _optimize_functions = _WholeLibrary._optimize_functions
 
     def _optimize_final_module(self) -> None:
         passes, builder = llvm.create_new_module_pass_manager(), self._codegen._pass_builder()
@@ -124,11 +143,17 @@ class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
         super()._finalize_final_module()
 
 
-class _ToPart(Compiler):  # type: ignore[misc]
+class _ToWhole(Compiler):  # type: ignore[misc]
+    kind = _WholeLibrary
+
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self.state.library = _PartLibrary(self.state.targetctx.codegen(), "part")
+        self.state.library = self.kind(self.state.targetctx.codegen(), "kernel")
         self.state.library.enable_object_caching()
+
+
+class _ToPart(_ToWhole):
+    kind = _PartLibrary
 
 
 class KernelCache(_CacheLocator):  # type: ignore[misc]

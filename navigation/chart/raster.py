@@ -64,7 +64,8 @@ def raster_of(frame: Frame, tiles: Iterable[tuple[int, int, Bytes]], background:
         least[row, column] = low = tile.min()
         if tile.max() > low:
             places[row, column] = len(cells) // TILE**2
-            whole = np.pad(tile, [(0, TILE - size) for size in tile.shape], "edge")
+            short = [(0, TILE - size) for size in tile.shape]
+            whole = np.pad(tile, short, "edge") if tile.size < TILE**2 else tile.copy()
             cells += whole.tobytes()
             blocks += _ranges(whole, math.ceil(ASIDE_NM * frame.rows_per_deg / 60)).tobytes()
     quiet = _quiet(frame, np.argwhere((places >= 0) | (least != background)))

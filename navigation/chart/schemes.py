@@ -154,7 +154,8 @@ def _paint(
     """`trusted` marks the built-in lanes and routes, where a depth grid has no last word."""
     order = {INSHORE: 1, AVOID: 2, ZONE: 3}
     for code, shape in sorted(source.areas.get(tile, ()), key=lambda a: order.get(a[0], -a[0])):
-        within = shapely.contains_xy(shape, lon, lat)
+        covers = shape.contains_properly(shapely.box(lon[0], lat[0, 0], lon[-1], lat[-1, 0]))
+        within = covers or shapely.contains_xy(shape, lon, lat)
         cells[within & ~(trusted & (code != ZONE))] = code
     if tile in source.two_way:
         within = _beyond_nm(source.two_way[tile], lat, lon)[0] < 0

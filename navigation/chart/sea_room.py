@@ -28,7 +28,7 @@ def sea_room() -> Raster:
 
 def _tiles() -> Iterator[tuple[int, int, Bytes]]:
     coarse = np.round(land().points * 2.5).astype(np.int16)  # about a mile apart
-    coarse = coarse[np.append(True, np.diff(coarse, axis=0).any(axis=1))]
+    coarse = np.unique(coarse.view(np.int32)).view(np.int16).reshape(-1, 2)
     shore = np.stack(from_mercator(*coarse.T * (2 * np.pi / 2.5 / CHART_CELLS)), 1)
     rings = shapely.get_coordinates(shapely.segmentize(list(shoals().values()), 0.01))
     points = np.vstack([shore, rings[:, ::-1]])
@@ -48,21 +48,19 @@ def _tiles() -> Iterator[tuple[int, int, Bytes]]:
 def _squares_nm2(points: Floats, first_row: int, south: float, columns: int) -> Floats:
     """For a band of cells of one minute, the square of the distance to the nearest point."""
     band = np.full((TILE, columns), 2 * MOST_OFFING_NM**2)
+    across = np.empty(columns)
     for point in range(len(points)):
         row, column = points[point, 0] - first_row, points[point, 1]
         narrowing = math.cos(math.radians(south + points[point, 0] / 60))
         reach = MOST_OFFING_NM / narrowing
+        first, last = max(int(row - MOST_OFFING_NM), 0), min(int(row + MOST_OFFING_NM) + 2, TILE)
         for turn in (-columns, 0, columns):
             west = max(int(column + turn - reach), 0)
             east = min(int(column + turn + reach) + 2, columns)
-            for i in range(
-                max(int(row - MOST_OFFING_NM), 0), min(int(row + MOST_OFFING_NM) + 2, TILE)
-            ):
-                line, north, start = (
-                    band[i, west : max(east, west)],
-                    (i - row) ** 2,
-                    west - column - turn,
-                )
+            for j in range(east - west):
+                across[j] = ((west - column - turn + j) * narrowing) ** 2
+            for i in range(first, last if east > west else first):
+                line, north = band[i, west:east], (i - row) ** 2
                 for j in range(len(line)):
-                    line[j] = min(line[j], north + ((start + j) * narrowing) ** 2)
+                    line[j] = min(line[j], north + across[j])
     return band

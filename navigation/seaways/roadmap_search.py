@@ -110,7 +110,8 @@ def _grow(
     size = len(world.x)
     cost, before = np.full(size, np.inf), np.full(size, -1, np.int32)
     order, done, count = np.empty(size, np.int32), np.zeros(size, np.bool_), 0
-    cost[roots] = root_costs
+    for i in range(len(roots)):  # assigning an array at once takes seconds to compile
+        cost[roots[i]] = root_costs[i]
     waiting = [(cost[node] + _at_least(world, node, low, high), node) for node in roots]
     heapq.heapify(waiting)
     last, total = -1, math.inf

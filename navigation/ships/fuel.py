@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
-from scipy.interpolate import BarycentricInterpolator, PchipInterpolator
 
 from keel.arrays import Floats
+from navigation.ships.monotone import monotone_cubic
 from navigation.ships.section import FOLDED, Number, Section, require_rising
 
 FuelType = Literal["hfo", "lfo", "gas_oil", "lng", "methanol"]
@@ -76,9 +76,11 @@ class FuelTable(Section):
         """
         slowest, points = self.speed_kn[0], (self.speed_kn, self.tonnes_per_hour)
         if self.curve == "lagrange":
-            curve = BarycentricInterpolator(*points, rng=0)  # it shuffles, which moves last bits
+            from scipy.interpolate import BarycentricInterpolator
+
+            rates = BarycentricInterpolator(*points, rng=0)(speed_kn)  # its shuffle moves last bits
         else:
-            curve = PchipInterpolator(*points)
-        rates, least = curve(speed_kn), self.tonnes_per_hour[0]
+            rates = monotone_cubic(*points, speed_kn)
+        least = self.tonnes_per_hour[0]
         held = np.clip(rates, least * (speed_kn / slowest) ** 3, least)
         return np.asarray(np.where(speed_kn < slowest, held, rates))

@@ -13,7 +13,6 @@ from orchestration.runner import Policy
 from skerry.batches.run import BatchRun
 from skerry.batches.summary import Batch
 from skerry.batches.voyage_list import Defaults, read_voyages
-from skerry.runs.first_run import prepare
 from skerry.runs.folder import SUMMARY
 from skerry.runs.session import claimed, monitored, require_spared
 from skerry.voyage.options import Options, takes_options
@@ -56,7 +55,6 @@ def batch(
     with monitored(progress, metrics_port, metrics_host, metrics_linger_s) as board:
         forecast = open_forecast(weather)
         open_forecast(forecast, defaults.options.climate)  # so that a bad file is refused once
-        prepare()
         listed, notes = read_voyages(voyages, forecast, defaults)
         for note in notes:
             log.warning("%s", note)

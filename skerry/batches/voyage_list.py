@@ -17,6 +17,7 @@ from skerry.inputs.headings import Columns
 from skerry.inputs.named_files import NamedFiles
 from skerry.inputs.stray_times import stray_time_notes
 from skerry.inputs.tables import Row, read_table
+from skerry.runs.first_run import prepare
 from skerry.runs.session import check_id
 from skerry.voyage.options import NONE, SPECS, Options, Spec
 from skerry.voyage.request import Objective, Request, time_of
@@ -68,6 +69,7 @@ def read_voyages(
     table = read_table(file, COLUMNS, source)
     if not table.rows:
         raise InputError(f"{source}: has headings but no voyages. Add a row for each.")
+    prepare()  # the rows' places are checked on the chart
     files, listed = NamedFiles(file.parent), []
     first_rows: dict[str, int] = {}
     for row in table.rows:

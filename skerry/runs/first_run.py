@@ -6,12 +6,11 @@ Each part would also be made when it is first wanted, so one that fails here is 
 import gc
 import logging
 import os
-import subprocess
 import sys
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from subprocess import DEVNULL, Popen
 
 import numpy as np
 from filelock import FileLock
@@ -65,15 +64,12 @@ def _rest() -> None:
     room_deg()
 
 
-#: The later need the earlier, and wait for them.
-_PARTS: dict[str, Callable[[], object]] = {
-    "the roadmap": _roadmap,
-    "sea room": sea_room,
-    "lanes": lambda: traffic(()),
-    "the search": _search,
-    "ways by sea": _ways,
-    "maps": _rest,
-}
+#: Two chains of about equal work. A part that needs another waits for it.
+_CHAINS: list[dict[str, Callable[[], object]]] = [
+    {"sea room": sea_room, "the roadmap": _roadmap, "ways by sea": _ways},
+    {"lanes": lambda: traffic(()), "maps": _rest, "the search": _search},
+]
+_PARTS = _CHAINS[0] | _CHAINS[1]
 
 
 def prepare(tell: Callable[[int, int], None] = lambda done, parts: None) -> None:
@@ -93,24 +89,29 @@ def prepare(tell: Callable[[int, int], None] = lambda done, parts: None) -> None
 
 def _make_all(tell: Callable[[int, int], None]) -> None:
     log.info("First run: building the chart and compiling, which takes a minute or two.")
-    pool = ThreadPoolExecutor(usable_cores())
-    try:
+    shares = [[part] for part in _PARTS] if usable_cores() > 3 else [[*own] for own in _CHAINS]
+    # Each process finds this package first, whatever lies in the working folder.
+    path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
+    settings, left = os.environ | {"PYTHONPATH": os.pathsep.join(path)}, [*_PARTS]
+    hearing, telling = os.pipe()
+    with ExitStack() as stack:
+        news = stack.enter_context(os.fdopen(hearing))
+        with os.fdopen(telling, "w") as pipe:
+            for share in shares:
+                command = [sys.executable, "-P", "-m", __name__, *share]
+                maker = Popen(command, stdout=pipe, stderr=DEVNULL, env=settings)
+                stack.callback(stack.enter_context(maker).kill)
         tell(0, len(_PARTS))
-        for done, _ in enumerate(as_completed(pool.submit(_make, part) for part in _PARTS), 1):
-            tell(done, len(_PARTS))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _make(part: str) -> None:
-    """In a process that finds this package first, whatever lies in the working folder."""
-    path = os.pathsep.join(
-        filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-    )
-    command = [sys.executable, "-P", "-m", __name__, part]
-    subprocess.run(command, env=os.environ | {"PYTHONPATH": path}, capture_output=True)
+        for part in filter(left.__contains__, map(str.strip, news)):
+            left.remove(part)
+            tell(len(_PARTS) - len(left), len(_PARTS))
+    if left:
+        log.info("Left until it is wanted: %s.", ", ".join(left))
 
 
 if __name__ == "__main__":
     gc.set_threshold(100_000)
-    _PARTS[sys.argv[1]]()
+    for name in sys.argv[1:]:
+        _PARTS[name]()
+        print(name, flush=True)
+    os._exit(0)  # tidying what was compiled would take a second

@@ -1,5 +1,7 @@
 """The files that a planned voyage leaves in its folder."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 from navigation.sailing.kernel import Sea
 from skerry.formats.csv_writer import to_csv
 from skerry.formats.geojson import to_geojson
@@ -45,8 +47,10 @@ def output_files(
         overlays = (
             overlays_near(shown, request.options, request.ship, request.charts) if request else []
         )
-        files[REPORT] = voyage_report(result, sea, overlays)
-        files["map.png"] = draw_map(result, sea, overlays)
+        with ThreadPoolExecutor(1) as beside:
+            picture = beside.submit(draw_map, result, sea, overlays)
+            files[REPORT] = voyage_report(result, sea, overlays)
+            files["map.png"] = picture.result()
         if result.trade_off:
             files["trade_off.png"] = draw_trade_off(result)
     return files | {RESULT: result.to_json().encode()}

@@ -12,7 +12,7 @@ from keel.times import show_time
 from keel.user_file import UserFile
 from navigation.chart.layers import Binds, wrapped
 from navigation.chart.library.store import Charts
-from navigation.chart.schemes import Lane, polygon_of, routeing
+from navigation.chart.schemes import Lane, Scheme, polygon_of, routeing
 from navigation.geodesy import along_legs, wrap_lon
 from navigation.ships.ship import Ship
 from skerry.results.overlays import STYLES, Feature, Overlay, Style
@@ -42,7 +42,7 @@ def overlays_near(
     own = restrictions.seamanship
     places, near = _reach(routes)
     features = [
-        *_routeing_features(own.routeing, own.needed_m),
+        *_routeing_features(own.routeing, own.needed_m, near),
         *(Feature(_KINDS[area.binds], area.name, area.shape) for area in restrictions.areas()),
         *(
             Feature("eca" if z.low_sulphur else "terms", z.name, z.shape)
@@ -125,10 +125,24 @@ def _bounded(kind: str, style: Style, features: list[Feature], places: shapely.G
 
 
 @functools.lru_cache(maxsize=8)
-def _routeing_features(added: tuple[UserFile, ...], needed_m: float) -> list[Feature]:
+def _boxed(added: tuple[UserFile, ...]) -> list[tuple[Scheme, shapely.Geometry]]:
+    """Each scheme, with a box that holds it."""
+    found = []
+    for own in (scheme for source in routeing(added) for scheme in source.schemes):
+        lanes, rings = own.lanes + own.two_way, own.zones + own.inshore + own.avoid
+        if lines := [*(lane.line for lane in lanes), *rings, *(bank.ring for bank in own.banks)]:
+            points = np.vstack(lines)[:, ::-1]
+            reach_deg = max((lane.width_nm for lane in lanes), default=0) / 6  # ample to 84 degrees
+            found.append((own, shapely.box(*points.min(0) - reach_deg, *points.max(0) + reach_deg)))
+    return found
+
+
+def _routeing_features(
+    added: tuple[UserFile, ...], needed_m: float, near: shapely.Geometry
+) -> list[Feature]:
     """Of the banks, those that are too shallow for her."""
     found = []
-    for scheme in (scheme for source in routeing(added) for scheme in source.schemes):
+    for scheme in (scheme for scheme, box in _boxed(added) if near.intersects(box)):
         shapes = {
             "lane": map(_strip, scheme.lanes),
             "flow": (arrow for lane in scheme.lanes for arrow in _arrows(lane)),

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator
 
 from keel.arrays import Floats
 from navigation.geodesy import KNOT_MS
 from navigation.ships.fuel import FuelTable, FuelType
+from navigation.ships.monotone import monotone_cubic
 from navigation.ships.particulars import Engine, Fitted, PowerCurve
 from navigation.ships.resistance.form import GRAVITY_MS2, Form
 from navigation.ships.resistance.holtrop import calm_resistance
@@ -160,7 +160,7 @@ class Performance:
         ratios = np.log(powers / _holtrop_kw(self.rated, speeds))
         if len(speeds) == 1:
             return np.asarray(own * np.exp(ratios[0]))
-        between = PchipInterpolator(speeds, ratios)(np.clip(speed_kn, speeds[0], speeds[-1]))
+        between = monotone_cubic(speeds, ratios, np.clip(speed_kn, speeds[0], speeds[-1]))
         return np.asarray(own * np.exp(between))
 
 
