@@ -11,16 +11,16 @@ import numpy as np
 from keel.arrays import Flags, Floats, Indices
 from navigation.compiled import compiled
 from navigation.seaways.roadmap_detours import roadmap
-from navigation.seaways.roadmap_search import Tree, path_to
+from navigation.seaways.roadmap_search import MOST_LONGER_NM, Tree, path_to
 
 #: Another way is at most this many times as long as the shortest.
 STRETCH = 1.25
 #: Its detour is at most this many times the part that it replaces, and at least this share of the
-#: voyage; its plateau is at least this share of the detour.
-_LOCAL_STRETCH, _LEAST_DETOUR, _LEAST_PLATEAU = 1.4, 0.12, 0.1
+#: voyage; its plateau is at least this share of the detour, or as long as a great strait.
+_LOCAL_STRETCH, _LEAST_DETOUR, _LEAST_PLATEAU, _STRAIT_NM = 1.4, 0.12, 0.1, 250.0
 #: The land between two ways, taken as one square, has a side of this share of the voyage, or this.
 _LAND_SHARE, _LAND_NM = 0.012, 12.0
-_MOST_TRIED = 40
+_MOST_TRIED = 200  # most are the same way again, a little aside in the open ocean
 
 
 def other_paths(outward: Tree, homeward: Tree) -> Iterator[Indices]:
@@ -31,8 +31,9 @@ def other_paths(outward: Tree, homeward: Tree) -> Iterator[Indices]:
     total = outward.cost[nodes] + homeward.cost[nodes]
     shared = _shared(outward, on_best)[nodes] + _shared(homeward, on_best)[nodes]
     detour, replaced = total - shared, outward.total - shared
-    good = (total <= STRETCH * outward.total) & (detour <= _LOCAL_STRETCH * replaced)
-    good &= (detour >= _LEAST_DETOUR * outward.total) & (plateau >= _LEAST_PLATEAU * detour)
+    good = total <= min(STRETCH * outward.total, outward.total + MOST_LONGER_NM)
+    good &= (_LEAST_DETOUR * outward.total <= detour) & (detour <= _LOCAL_STRETCH * replaced)
+    good &= plateau >= np.minimum(_LEAST_PLATEAU * detour, _STRAIT_NM)
     merit = total - 0.15 * plateau
     for node in nodes[good][np.argsort(merit[good], kind="stable")[:_MOST_TRIED]]:
         path = np.append(path_to(outward.before, node), path_to(homeward.before, node)[-2::-1])

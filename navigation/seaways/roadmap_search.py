@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from keel.arrays import Flags, Floats, Indices, Singles
+from keel.arrays import Flags, Floats, Indices
 from navigation.chart.layers import Area
 from navigation.chart.named_waters import WATER
 from navigation.chart.outline import Outline, clearance_nm, keeps_clear
@@ -27,6 +27,11 @@ from navigation.seaways.sounding import BARRIER_NM
 #: A path over the roadmap zigzags by a few per cent, which over a long way could outweigh the
 #: choice of a lane. So extra miles count this much more here, up to this many for each mile.
 _EMPHASIS, _MOST_EMPHASIS = 2.0, 8.0
+#: An edge's extra miles are kept in a byte, as the nearest of these, which lie 6% apart.
+_LEAST_NM, _APART = 0.02, 1.06
+_EXTRA_NM = np.append([0, 0], _LEAST_NM * _APART ** np.arange(254))
+#: No path is followed that is this much dearer than the best: five days' wait would cost less.
+MOST_LONGER_NM = 1500.0
 
 
 class Tree(NamedTuple):
@@ -47,15 +52,15 @@ class _Rules(NamedTuple):
     clearance_nm: float
     scales: Scales
     backwards: bool  # the tree grows against the way that she sails
-    extras: Singles  # [edge]: 1 more than its extra miles, or 0 until that is first wanted
+    extras: NDArray[np.uint8]  # [edge]: its place in `_EXTRA_NM`, or 0 until that is first wanted
 
 
 @functools.lru_cache(maxsize=12)
 def _extras(
     seamanship: Seamanship, no_go: tuple[Area, ...], backwards: bool, edges: int
-) -> Singles:
+) -> NDArray[np.uint8]:
     """Shared by all searches of one ship on one roadmap. Pages of zeros take no memory."""
-    return np.frombuffer(mmap.mmap(-1, 4 * edges), np.float32)  # NumPy's would be huge pages
+    return np.frombuffer(mmap.mmap(-1, edges), np.uint8)  # NumPy's would be huge pages
 
 
 def grow(
@@ -117,7 +122,7 @@ def _grow(
     last, total = -1, math.inf
     while waiting:
         bound, here = heapq.heappop(waiting)
-        if bound > min(most, stretch * total):
+        if bound > min(most, stretch * total, total + MOST_LONGER_NM):
             break
         if done[here]:
             continue
@@ -127,7 +132,7 @@ def _grow(
         for edge in range(world.first_edge[here], world.first_edge[here + 1]):
             there = np.int64(world.to[edge])
             further = cost[here] + world.cost[edge]
-            if further + max(rules.extras[edge] - 1, 0) < cost[there] and not done[there]:
+            if further + _EXTRA_NM[rules.extras[edge]] < cost[there] and not done[there]:
                 further = cost[here] + _cost(world, rules, here, edge)
                 if further < cost[there]:
                     cost[there], before[there] = further, here
@@ -161,11 +166,12 @@ def _cost(world: Roadmap, rules: _Rules, here: int, edge: int) -> float:
         rules.extras[edge] = 1
         if not is_quiet(rules.scales, a, b, c, d):
             found = tally(rules.scales, a, b, c, d, np.inf, rules.scales.ample, False)
-            rules.extras[edge] += found.extra_nm + min(
-                _EMPHASIS * found.extra_nm, _MOST_EMPHASIS * world.cost[edge]
-            )
+            more_nm = min(_EMPHASIS * found.extra_nm, _MOST_EMPHASIS * world.cost[edge])
+            if found.extra_nm + more_nm >= _LEAST_NM:
+                place = math.log((found.extra_nm + more_nm) / _LEAST_NM) / math.log(_APART)
+                rules.extras[edge] = int(min(2.5 + place, 255.0))
     factor = 1.0
     if rules.clearance_nm > MEASURED_NM:
         room_nm = clearance_nm(rules.shore, x0, y0, x1, y1, rules.clearance_nm, 0.0)
         factor = 4 - 3 * room_nm / rules.clearance_nm
-    return float(world.cost[edge] * factor + (rules.extras[edge] - 1))
+    return float(world.cost[edge] * factor + _EXTRA_NM[rules.extras[edge]])

@@ -73,6 +73,18 @@ def test_a_large_island_is_passed_on_both_sides():
     assert all(first.distance_nm <= way.distance_nm <= 1.25 * first.distance_nm for way in others)
 
 
+@pytest.mark.parametrize("offing_nm", [5, 12])
+def test_a_long_voyage_is_offered_both_magellan_and_the_horn(offing_nm):
+    found = ways("BRSSZ", "CAVAN", avoid=["panama"], offing_nm=offing_nm)
+    assert [way.passages for way in found] == [("magellan",), ()]
+
+
+def test_ways_that_differ_only_in_mid_ocean_do_not_crowd_out_a_real_choice():
+    found = ways("DEHAM", "CAVAN", avoid=["panama", "suez"])
+    assert {"dover" in way.passages for way in found} == {True, False}
+    assert min(passes_nm(way, -41.2, 174.5) for way in ways("AUSYD", "CLVAP")) < 20  # Cook Strait
+
+
 def test_via_points_are_pinned_in_order_on_every_way():
     via = [(45, -20), (38, -20)]
     for way in ways("Lisbon", "Bilbao", via=via):
