@@ -53,7 +53,7 @@ class Caution:
         boxes[:, :2] = boxes[:, :2].clip(-89, 89)
         if reach := region.reach:  # or delay would outlast a last storm that is just under a limit
             reach = reach._replace(wave_m=_NEAR * reach.wave_m, wind_ms=_NEAR * reach.wind_ms)
-            reach = reach._replace(nearer_nm=90 * north)
+            reach = reach._replace(nearer_nm=90 * north, sooner_h=30.0)
         return forecast.window(
             replace(region, boxes=boxes, start_h=region.start_h - 24, reach=reach)
         )

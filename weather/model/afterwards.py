@@ -11,7 +11,6 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from keel.arrays import Flags, Floats, Singles
 from weather.model.fields import CHANNELS
@@ -32,6 +31,7 @@ class Reach(NamedTuple):
     wave_m: float
     wind_ms: float
     nearer_nm: float = 0.0  # how far from her the weather that she meets may be read
+    sooner_h: float = 0.0  # and how long before she is there
 
     def miles_to(self, lat: Floats, lon: Floats) -> Floats:
         here, there, east = np.radians(self.lat), np.radians(lat), np.radians(lon - self.lon)
@@ -56,10 +56,12 @@ class Means(Protocol):
 def hold_storms(cells: Singles, layer: Layer, lat: Floats, lon: Floats, reach: Reach) -> None:
     """In a window's cells, whose last two frames are the layer's last step and its mean."""
     range_nm = reach.speed_kn * (layer.hours[-1] + HOLD_H - reach.since_h)
-    within = reach.miles_to(lat[:, None], lon) < range_nm
     for span, (last, mean), limit in _limited(cells[-2:], layer.channels, reach):
-        storm = _widened(within & (last > limit)) & (last > mean)
-        np.copyto(cells[-1, ..., span], cells[-2, ..., span], where=storm[..., None])
+        storm = last > limit
+        rows, columns = storm.nonzero()
+        storm[rows, columns] = reach.miles_to(lat[rows], lon[columns]) < range_nm
+        storm = _widened(storm) & (last > mean)
+        cells[-1, storm, span] = cells[-2, storm, span]
 
 
 def blend(
@@ -110,14 +112,16 @@ def _limited(
         ("wind", ["wind_east", "wind_north"], reach.wind_ms),
     ):
         if measure[0] in channels:
-            sizes = cells[..., [CHANNELS.index(name) - first for name in measure]]
+            squares = sum(cells[..., CHANNELS.index(name) - first] ** 2 for name in measure)
             own = [CHANNELS.index(name) - first for name in channels if name.startswith(kind)]
-            yield slice(own[0], own[-1] + 1), np.linalg.norm(sizes, axis=-1), limit
+            yield slice(own[0], own[-1] + 1), np.sqrt(squares), limit
 
 
 def _widened(storm: Flags) -> Flags:
     """With the cells round it, so that it is interpolated just as it was."""
-    return np.asarray(sliding_window_view(np.pad(storm, 1), (3, 3)).any((2, 3)))
+    wide = np.pad(storm, 1)
+    wide = wide[:-2] | wide[1:-1] | wide[2:]
+    return wide[:, :-2] | wide[:, 1:-1] | wide[:, 2:]
 
 
 class TimeMean:

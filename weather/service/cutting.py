@@ -22,8 +22,7 @@ from weather.service.tile_cache import cached_tiles, keep_tile
 
 MOST_WINDOW_BYTES = 4_000_000_000
 _SPARSE_BYTES = 40_000_000  # a larger window starts as NaN, and takes memory only where it is read
-#: She is reckoned this much faster and sooner than she could be, for currents and members.
-_FASTER_KN, _SOONER_H = 8.0, 30.0
+_FASTER_KN = 5.0  # than her full speed, all the way from her start: for currents and fair winds
 
 Runs = dict[int, list[tuple[slice, slice]]]  # for each tile along an axis: (in window, in tile)
 
@@ -138,7 +137,7 @@ class _Cut:
         )
         across_nm = 30 * (size + 2) * np.hypot(grid.row_deg, grid.column_deg)
         apart_nm = float(reach.miles_to(lat, lon) - across_nm - reach.nearer_nm)
-        return reach.since_h - _SOONER_H + apart_nm / (reach.speed_kn + _FASTER_KN)
+        return reach.since_h - reach.sooner_h + apart_nm / (reach.speed_kn + _FASTER_KN)
 
     def _served(self, chunks: list[Chunk]) -> Iterator[tuple[int, Tile, Singles]]:
         """Each tile of each slice, from the cache if it is there."""

@@ -11,7 +11,7 @@ from keel.errors import InputError, refusing
 from weather.service.handles import close_files
 
 #: Two batches of about this size are alive at a time: one in use, and the next being read.
-_BATCH_BYTES = 50_000_000
+_BATCH_BYTES = 24_000_000
 _MOST_TASKS = 16
 _CONNECT_S = 5
 
