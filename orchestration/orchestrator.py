@@ -26,8 +26,8 @@ Stop = Literal["converged", "generations", "time_limit", "interrupted"]
 Isle = TypeVar("Isle", bound=Island | FleetIsland, default=Island, covariant=True)
 
 #: Epochs without gain that end a search: if explorers have found its best thrice, twice, or less
-#: often or with a rival close behind.
-_PATIENCE = {"confirmed": 1, "repeated": 4, "lone": 8}
+#: often or with a rival close behind; and at most, if the first epoch's best still stands.
+_PATIENCE = {"confirmed": 1, "repeated": 4, "lone": 8, "surveyed": 3}
 #: Shares of the best: what counts as a gain, and how near a find is the same or a rival.
 _GAIN, _GAIN_INFEASIBLE, _AGREEMENT, _RIVALRY = 1e-4, 1e-2, 2e-3, 0.025
 #: Shares of the best: how far a survey's floor may be wrong, and what is little left to gain.
@@ -168,6 +168,8 @@ def _converged(state: Archipelago, coarseness: float) -> bool:
     patience = _PATIENCE["confirmed" if confirmed else "lone" if lone else "repeated"]
     if to_gain < _LITTLE * coarseness:
         patience = min(patience, 1 if to_gain < _LITTLE / 4 else 3)
+    if best.meets_all and not best.beats(state.history[0].best, 3 * _GAIN):
+        patience = min(patience, _PATIENCE["surveyed"])
     since = state.reshapings[-1].epoch if state.reshapings else 0
     if len(state.history) - since <= patience:
         return False

@@ -36,3 +36,13 @@ def test_where_storms_make_valleys_in_time_the_search_goes_on():
     case = CASES["Japan to Seattle, loose"]
     outcome = plan_voyage(case.voyage(Search(generations=27)), case.forecast(), LocalEngine())
     assert len(outcome.state.history) == 3
+
+
+def test_a_survey_that_three_epochs_cannot_better_ends_the_search():
+    case = CASES["Two storms astride"]
+    brief, long = (
+        plan_voyage(case.voyage(search), case.forecast(), LocalEngine()).state.history
+        for search in (Search(), Search(generations=100, stops_early=False))
+    )
+    assert len(brief) == 4
+    assert brief[-1].best.cost == pytest.approx(long[-1].best.cost, rel=1e-4)
