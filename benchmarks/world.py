@@ -1,11 +1,12 @@
 """The job that users run: voyages between world ports, in a global forecast of 0.25 degrees.
 
-    python -m benchmarks.world DIR [--release TREE] [--voyages 40] [--more N]
+    python -m benchmarks.world DIR [--release TREE] [--voyages 40] [--more N] [--members 30]
 
 Five ships sail for least time, or for least fuel by a deadline, in ten days of generated weather
 that is kept in DIR. Each run is one warm `skerry batch` on one core, start and files included.
 TREE is a git worktree of another release, which plans the same list. `--more` takes the first N
 voyages again: among modelled members at a chance of 10%, and in a search ten times as long.
+`--members` makes a new DIR's weather an ensemble of so many.
 """
 
 import argparse
@@ -21,6 +22,7 @@ from pathlib import Path
 from shutil import rmtree
 
 import numpy as np
+import xarray as xr
 
 ROOT, START = Path(__file__).parent.parent, datetime(2026, 1, 5, tzinfo=UTC)
 PORTS = (
@@ -36,14 +38,28 @@ print(time.process_time(), int(open("/proc/self/status").read().split("VmHWM:")[
 """
 
 
-def store_weather(folder: Path, tree: Path) -> None:
+def store_weather(folder: Path, tree: Path, members: int = 0) -> None:
+    """A forecast alone is at 0.25 degrees, and an ensemble at 0.5."""
+    from weather.storms import write_netcdf
+
+    files = []
+    for number in range(members or 1):
+        weather = _generated(number, 2 if members else 4)
+        weather = weather.expand_dims(number=[number]) if members else weather
+        files.append(write_netcdf(weather, folder / f"generated-{number}.nc"))
+    words = ["weather", "ingest", *files, "--store", folder / "weather"]
+    subprocess.run([sys.executable, "-m", "skerry", *words], check=True, cwd=tree)
+    for file in files:
+        file.unlink()
+
+
+def _generated(member: int, per_deg: int) -> xr.Dataset:
     """Gales in both storm belts and lesser lows everywhere, with a grain that hinders packing."""
-    import xarray as xr
     from scipy.ndimage import gaussian_filter, zoom
 
-    from weather.storms import GENERATED, Storm, generate_storms, write_netcdf
+    from weather.storms import GENERATED, Storm, generate_storms, strayed
 
-    rng = np.random.default_rng(0)
+    rng, rows, columns = np.random.default_rng(0), 180 * per_deg + 1, 360 * per_deg
     gales = rng.uniform(
         (36, -180, 0, 5, 150, 8, -3, 40), (58, 180, 240, 9, 280, 22, 5, 90), (50, 8)
     )
@@ -51,22 +67,21 @@ def store_weather(folder: Path, tree: Path) -> None:
         (-40, -180, 0, 2, 200, -8, -3, 50), (40, 180, 240, 4, 500, 8, 3, 150), (70, 8)
     )
     gales[::2, 0] *= -1
-    coarse = generate_storms([Storm(*row) for row in (*gales, *lows)], (-90, 90, 0, 360), START, 10)
-    grain = 1 + 0.25 * gaussian_filter(rng.normal(size=(721, 1440)), 2, mode="wrap")
+    storms = [Storm(*row) for row in (*gales, *lows)]
+    storms = strayed(storms, np.random.default_rng(member)) if member else storms
+    coarse = generate_storms(storms, (-90, 90, 0, 360), START, 10)
+    grain = 1 + 0.25 * gaussian_filter(rng.normal(size=(rows, columns)), 2, mode="wrap")
 
     def fine(name: str) -> np.ndarray:
-        frames = (zoom(f, (721 / 181, 1441 / 361), order=1)[:, :-1] for f in coarse[name].values)
+        scales = rows / 181, (columns + 1) / 361
+        frames = (zoom(frame, scales, order=1)[:, :-1] for frame in coarse[name].values)
         return np.array([f * np.roll(grain, 3 * i, 1) for i, f in enumerate(frames)], np.float32)
 
     values = {name: fine(name) for name in ("swh", "mwp", "u10", "v10")}
     values["mwd"] = np.degrees(np.arctan2(-values["u10"], -values["v10"])) % 360
     fields = {name: (coarse[name].dims, own, coarse[name].attrs) for name, own in values.items()}
-    axes = {"latitude": np.arange(721) / 4 - 90, "longitude": np.arange(1440) / 4}
-    weather = xr.Dataset(fields, {"time": coarse.time, **axes}, dict(GENERATED))
-    file = write_netcdf(weather, folder / "generated.nc")
-    words = ["weather", "ingest", file, "--store", folder / "weather"]
-    subprocess.run([sys.executable, "-m", "skerry", *words], check=True, cwd=tree)
-    file.unlink()
+    axes = {"latitude": np.arange(rows) / per_deg - 90, "longitude": np.arange(columns) / per_deg}
+    return xr.Dataset(fields, {"time": coarse.time, **axes}, dict(GENERATED))
 
 
 def write_list(file: Path, count: int, seed: int = 1) -> None:
@@ -152,10 +167,12 @@ def main() -> None:
     parser.add_argument("--voyages", type=int, default=40)
     parser.add_argument("--seed", type=int, default=1, help="of the list")
     parser.add_argument("--more", type=int, default=0)
+    parser.add_argument("--members", type=int, default=0)
     asked = parser.parse_args()
     (folder := asked.folder.absolute()).mkdir(parents=True, exist_ok=True)
     if not (folder / "weather").exists():
-        store_weather(folder, asked.release or ROOT)  # a later release opens an earlier's store
+        # A later release opens an earlier's store.
+        store_weather(folder, asked.release or ROOT, asked.members)
     if not (voyages := folder / f"voyages-{asked.seed}-{asked.voyages}.csv").exists():
         write_list(voyages, asked.voyages, asked.seed)
     print("Generated weather and illustrative ships.", flush=True)
