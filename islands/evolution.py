@@ -11,8 +11,8 @@ import numpy as np
 from numpy.random import Generator
 
 from islands.annealing import metropolis_allowance, temperature
+from islands.blocking import Memory, blank_memory, blocked_legs
 from islands.crossover import LAPLACE, discrete_directed, laplace
-from islands.gaps import blocked_legs
 from islands.genome import WAIT_H, Space, bounded, decode
 from islands.moves import carry_on, move_one_gene, move_smoothly
 from islands.mutation import gaussian
@@ -103,6 +103,7 @@ def run_generations(
     best_genes, best_objective = np.zeros((1, trials.shape[1])), math.inf
     ancestors = np.zeros((_ANCESTORS, trials.shape[1]))
     evaluations = moves = moves_taken = 0
+    memory = blank_memory(space)
     for generation in range(generations[0] - 1, generations[1]):
         heat = temperature(strategy.hottest, strategy.cooling, strategy.coldest, generation)
         scoring = generation < generations[0]
@@ -142,9 +143,8 @@ def run_generations(
                         environment, strategy.smooth, urgency, sailed, trials[i, WAIT_H]
                     )
                     if objective < bar:
-                        taken = _adopt(
-                            environment, living, i, trials[i], sailed, objective, bar, first_leg
-                        )
+                        trial = trials[i], sailed, objective
+                        taken = _adopt(environment, memory, living, i, trial, bar, first_leg)
                         moves_taken += taken and round_ >= 0
                         if taken:
                             keep_screened(screened, i - group, first_leg, living.screened[i])
@@ -184,18 +184,18 @@ def _objective(
 @lean
 def _adopt(
     environment: Environment,
+    memory: Memory,
     living: Population,
     i: int,
-    genes: Floats,
-    log: Floats,
-    objective: float,
+    trial: tuple[Floats, Floats, float],
     bar: float,
     first_leg: int,
 ) -> bool:
     """Replace route i by a trial sailed from `first_leg`, if land leaves it under `bar`."""
+    genes, log, objective = trial
     clear = living.genes[i, : 0 if living.blocked[i] else len(genes)]
     too_many = int(min((bar - objective) / BLOCKED_LEG, len(log))) + 1
-    blocked = blocked_legs(environment.waters, environment.space, genes, clear, too_many)
+    blocked = blocked_legs(environment.waters, environment.space, genes, clear, too_many, memory)
     if blocked >= too_many:
         return False
     living.objective[i], living.blocked[i] = objective + BLOCKED_LEG * blocked, blocked

@@ -13,8 +13,9 @@ import numpy as np
 from numpy.random import Generator
 
 from islands.annealing import temperature
+from islands.blocking import first_clear
 from islands.evolution import Environment, Population, Tally, run_generations, unscored
-from islands.gaps import first_clear, thread_gaps
+from islands.gaps import thread_gaps
 from islands.goal import Rank
 from islands.lattice import Lattice
 from islands.problem import Problem

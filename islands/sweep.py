@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from islands.blocking import is_clear
 from islands.evolution import Environment
-from islands.gaps import is_clear
 from islands.genome import WAIT_H, wait_leg
 from islands.objective import cost_of
 from keel.arrays import Floats
