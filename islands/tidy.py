@@ -30,8 +30,8 @@ def tidied(problem: Problem, sailed: SailedPlan) -> SailedPlan:
     """The plainest form of a plan that is as safe, as timely and all but as cheap."""
     sailed = problem.marked(sailed)
     heeded = problem.goal.heeded(problem.zones)
-    plans = [sailed.plan, _changing_at_boundaries(sailed)] if heeded else [sailed.plan]
-    sailed = min(sailed, *(_on_time(problem, plan) for plan in plans), key=problem.rank)
+    forms = [sailed, problem.sail(_changing_at_boundaries(sailed))] if heeded else [sailed]
+    sailed = min(sailed, *(_on_time(problem, form) for form in forms), key=problem.rank)
     rank, settings_kn = problem.rank(sailed), problem.ship.settings_kn
     # Rounding moves her times, so near a moving storm it may have to lean one way.
     leans = (0, 1, -1) if problem.ensemble or sailed.by_leg(LOAD).max() > _NEAR_LIMIT else (0,)
@@ -43,7 +43,7 @@ def tidied(problem: Problem, sailed: SailedPlan) -> SailedPlan:
         plan = _thinned(
             problem, sailed, plan if lean is None else rung(plan, settings_kn, lean), share
         )
-        plain = problem.marked(_on_time(problem, plan, lean is not None))
+        plain = problem.marked(_on_time(problem, problem.sail(plan), lean is not None))
         saved = _changes(sailed.plan) - _changes(plain.plan)
         price = min(PRICE + _PER_CHANGE * max(saved, 0), MOST_PRICE) + _rounding(problem, plain)
         if is_within(problem.rank(plain), rank, price):
@@ -84,13 +84,13 @@ def _changing_at_boundaries(sailed: SailedPlan) -> Plan:
     return replace(plan, calm_speed_kn=speeds)
 
 
-def _on_time(problem: Problem, plan: Plan, is_rung: bool = False) -> SailedPlan:
+def _on_time(problem: Problem, sailed: SailedPlan, is_rung: bool = False) -> SailedPlan:
     """The plan as it is or paced to the deadline, whichever ranks better."""
-    sailed, deadline_h = problem.sail(plan), problem.weights.deadline_h
+    plan, deadline_h = sailed.plan, problem.weights.deadline_h
     if abs(sailed.duration_h / deadline_h - 1) > 0.02:
         return sailed
     if is_rung:
-        timely = rung_to_time(problem.sea, plan, problem.ship.settings_kn, deadline_h)
+        timely = rung_to_time(problem.sea, plan, problem.ship.settings_kn, deadline_h, sailed.hours)
     else:
         timely = paced(problem.sea, plan, problem.speed_range_kn, deadline_h)
     return sailed if timely is plan else min(sailed, problem.sail(timely), key=problem.rank)

@@ -33,16 +33,19 @@ def rung(plan: Plan, settings_kn: Floats, lean: int = 0) -> Plan:
     return replace(plan, calm_speed_kn=speeds)
 
 
-def rung_to_time(sea: Sea, plan: Plan, settings_kn: Floats, duration_h: float) -> Plan:
+def rung_to_time(
+    sea: Sea, plan: Plan, settings_kn: Floats, duration_h: float, hours: Floats | None = None
+) -> Plan:
     """A rung plan that takes just under `duration_h`, by the next setting from some place on.
 
-    That place is as late as it can be, so she meets the weather before it as she did.
+    That place is as late as it can be, so she meets the weather before it as she did. Give its
+    `hours` at each waypoint if they are known.
     """
 
     def hours_of(own: Plan) -> Floats:
         return sail_plans(sea, [own], fine_stepping(sea.window, own.way.legs_nm))[0, :, HOURS]
 
-    hours, aim_h = hours_of(plan), duration_h - _SPARE_H
+    hours, aim_h = hours_of(plan) if hours is None else hours, duration_h - _SPARE_H
     late = bool(hours[-1] > aim_h)
     while True:
         if 0 <= aim_h - hours[-1] < _WORTH_A_CHANGE * duration_h:
