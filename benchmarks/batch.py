@@ -3,8 +3,9 @@
     python -m benchmarks.batch DIR [--voyages 100] [--ray-only]
 
 DIR is that of `benchmarks.world`. It plans a tenth of the list on an embedded Ray, then the whole
-list, then the whole again split between local processes, one pinned to each core. Every time
-includes the start. It needs Linux, and an idle machine.
+list, then the whole again split between local processes, one pinned to each core. Many short
+voyages then load the driver as a cluster would. Every time includes the start. It needs Linux,
+and an idle machine.
 """
 
 import argparse
@@ -19,13 +20,16 @@ import time
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 import psutil
 
-from benchmarks.world import ROOT, store_weather, write_list
+from benchmarks.world import ROOT, SHIPS, START, store_weather, write_list
+from orchestration.ray_workers import REPORTS_A_SECOND
 
+HOPS = 600
 ROLES = {"VoyageActor": "actors", "raylet/raylet": "raylet", "gcs/gcs_server": "GCS"}
 
 
@@ -135,7 +139,7 @@ def compare(ray: Run, alone: tuple[Run, ...]) -> None:
         print("The machine was not idle, so that throughput says nothing.")
 
 
-def report(ray: Run, tenth: Run) -> None:
+def report(ray: Run, tenth: Run, hops: Run, few_hops: Run) -> None:
     small_mb, large_mb = tenth.spent["peak_mb"], ray.spent["peak_mb"]
     print(
         f"Driver's peak memory: {small_mb:.0f} MB at {tenth.voyages}, {large_mb:.0f} MB at "
@@ -148,8 +152,14 @@ def report(ray: Run, tenth: Run) -> None:
     for role, cpu_s in ray.cpu_s.items():
         print(f"{role:12} {cpu_s:10.1f} {1000 * each_s[role]:28.1f}")
     print(f"Object store: {ray.store_mb:.1f} MB at its fullest.")
-    # All that the driver does counts, though it asks for news less often among many actors.
-    print(f"On paper the driver feeds {each_s['actors'] / each_s['driver']:,.0f} cores.")
+    # On two cores most of that is the driver's idle polling, which more voyages do not add to.
+    busy_s = (hops.cpu_s["driver"] - few_hops.cpu_s["driver"]) / (hops.voyages - few_hops.voyages)
+    print(f"Kept busy by short voyages, the driver takes {1000 * busy_s:.1f} ms for each.")
+    fed = each_s["actors"] * (1 / busy_s - REPORTS_A_SECOND)  # each counted as a whole voyage
+    print(
+        f"On paper it feeds {fed:,.0f} cores, or {each_s['actors'] / each_s['driver']:,.0f} if "
+        "its idle polling counts against each voyage."
+    )
 
 
 def main() -> None:
@@ -182,7 +192,13 @@ def main() -> None:
                 start(folder / f"local-{c}", "local", share, [c]) for c, share in shares.items()
             ]
             compare(ray, finish(*runs))
-        report(ray, tenth)
+        hops = [
+            f"h{i},LKCMB,INNSA,{START + timedelta(minutes=i):%FT%RZ},{SHIPS[i % 5]},time,"
+            for i in range(HOPS)
+        ]
+        (many,) = finish(start(folder / "hops", "ray", hops, cores))
+        (few,) = finish(start(folder / "hops-tenth", "ray", hops[: HOPS // 10], cores))
+        report(ray, tenth, many, few)
 
 
 if __name__ == "__main__":

@@ -32,6 +32,7 @@ _PATIENCE = {"confirmed": 1, "repeated": 4, "lone": 8, "surveyed": 3}
 _GAIN, _GAIN_INFEASIBLE, _AGREEMENT, _RIVALRY = 1e-4, 1e-2, 2e-3, 0.025
 #: Shares of the best: how far a survey's floor may be wrong, and what is little left to gain.
 _DOUBT, _LITTLE = 5e-3, 4e-3
+_SKIRTING = 0.95  # of a limit
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,9 @@ def _converged(state: Archipelago, coarseness: float) -> bool:
     patience = _PATIENCE["confirmed" if confirmed else "lone" if lone else "repeated"]
     if to_gain < _LITTLE * coarseness:
         patience = min(patience, 1 if to_gain < _LITTLE / 4 else 3)
-    if best.meets_all and not best.beats(state.history[0].best, 3 * _GAIN):
+    # A route that skirts a storm may be on the wrong side of it, however long it has stood.
+    free = best.meets_all and state.champions[0].load < _SKIRTING
+    if free and not best.beats(state.history[0].best, 3 * _GAIN):
         patience = min(patience, _PATIENCE["surveyed"])
     since = state.reshapings[-1].epoch if state.reshapings else 0
     if len(state.history) - since <= patience:

@@ -18,7 +18,7 @@ from orchestration.voyage_actor import CONCURRENCY_GROUPS, VoyageActor, WorkerIn
 log = logging.getLogger("skerry.batch")
 
 _REPORT_S = 1.0  # a voyage that ends sooner is never asked how it goes
-_REPORTS_A_SECOND = 50  # at most, however many actors there are
+REPORTS_A_SECOND = 50  # at most, however many actors there are
 _GATHER_S = 1e-4  # for each actor: how long answers may pile up, to be dealt with in one pass
 _SURVEY_S = 2.0
 _IDLE_S = 60.0  # then an actor that is not needed is let go, so that its node can be too
@@ -122,7 +122,7 @@ class RayWorkers:
     def _ask_and_lend(self) -> None:
         now, idle = time.monotonic(), self._idle()
         busy = [(worker, worker.order) for worker in self._actors if worker.order]
-        every_s = max(_REPORT_S, len(busy) / _REPORTS_A_SECOND)
+        every_s = max(_REPORT_S, len(busy) / REPORTS_A_SECOND)
         for turn, (worker, order) in enumerate(busy):
             helpers = idle[turn :: len(busy)][: order.job.islands - 1]
             for helper in helpers:

@@ -38,11 +38,13 @@ def test_where_storms_make_valleys_in_time_the_search_goes_on():
     assert len(outcome.state.history) == 3
 
 
-def test_a_survey_that_three_epochs_cannot_better_ends_the_search():
-    case = CASES["Two storms astride"]
+def test_a_survey_that_three_epochs_cannot_better_stands_unless_it_skirts_a_storm(tmp_path):
+    ends, weather = ((40, -40), (41, -36)), storm_file(tmp_path, storms=())  # too short for a floor
     brief, long = (
-        plan_voyage(case.voyage(search), case.forecast(), LocalEngine()).state.history
+        skerry.route(*ends, START, weather, search=search)
         for search in (Search(), Search(generations=100, stops_early=False))
     )
-    assert len(brief) == 4
-    assert brief[-1].best.cost == pytest.approx(long[-1].best.cost, rel=1e-4)
+    assert len(brief.search.epoch_evaluations) <= 4
+    assert brief.route.duration_h == pytest.approx(long.route.duration_h, rel=1e-4)
+    case = CASES["Two storms astride"]
+    assert len(plan_voyage(case.voyage(), case.forecast(), LocalEngine()).state.history) > 4
