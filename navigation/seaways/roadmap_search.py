@@ -71,7 +71,10 @@ def grow(
     most: float = math.inf,
     backwards: bool = False,
 ) -> Tree:
-    """Follow every path that could reach `end` within `stretch` times the best, and `most`."""
+    """Follow every path that could reach `end` within `stretch` times the best, and `most`.
+
+    With an infinite `stretch` the tree covers all the sea that it can reach.
+    """
     world, barriers = roadmap_for(restrictions), restrictions.barriers
     seamanship, limits = (
         restrictions.seamanship,
@@ -88,7 +91,8 @@ def grow(
     ends = dict(zip(end.nodes.tolist(), end.costs.tolist(), strict=True))
     finish = np.full(len(world.x), np.inf, np.float32)
     finish[list(ends)] = list(ends.values())
-    return _grow(world, rules, start.nodes, start.costs, finish, low, high, stretch, most)
+    bounds = stretch, MOST_LONGER_NM if stretch < math.inf else math.inf, most
+    return _grow(world, rules, start.nodes, start.costs, finish, low, high, bounds)
 
 
 @compiled
@@ -109,10 +113,9 @@ def _grow(
     finish: NDArray[np.float32],
     low: Floats,
     high: Floats,
-    stretch: float,
-    most: float,
+    bounds: tuple[float, float, float],
 ) -> Tree:
-    size = len(world.x)
+    size, (stretch, longer, most) = len(world.x), bounds
     cost, before = np.full(size, np.inf), np.full(size, -1, np.int32)
     order, done, count = np.empty(size, np.int32), np.zeros(size, np.bool_), 0
     for i in range(len(roots)):  # assigning an array at once takes seconds to compile
@@ -122,7 +125,7 @@ def _grow(
     last, total = -1, math.inf
     while waiting:
         bound, here = heapq.heappop(waiting)
-        if bound > min(most, stretch * total, total + MOST_LONGER_NM):
+        if bound > min(most, stretch * total, total + longer):
             break
         if done[here]:
             continue

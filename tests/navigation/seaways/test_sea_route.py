@@ -4,8 +4,9 @@ import pytest
 from benchmarks.sea_routes import REFERENCE, referee_says, seeded_pairs
 from navigation.chart.waters import Chart
 from navigation.geodesy import Position, geodesic_nm, leg_courses_deg
+from navigation.seaways.distances import rough_ways, roughly
 from tests.shared import shared
-from tests.ways import passes_nm, shortest, ways
+from tests.ways import passes_nm, request, shortest, ways
 
 SAMPLE = 6
 
@@ -83,6 +84,14 @@ def test_ways_that_differ_only_in_mid_ocean_do_not_crowd_out_a_real_choice():
     found = ways("DEHAM", "CAVAN", avoid=["panama", "suez"])
     assert {"dover" in way.passages for way in found} == {True, False}
     assert min(passes_nm(way, -41.2, 174.5) for way in ways("AUSYD", "CLVAP")) < 20  # Cook Strait
+
+
+def test_rough_distances_reach_ports_near_and_far():
+    for port in ("PTLIS", "USHOU", "AUSYD"):
+        asked = request("NLRTM", port)
+        origin, *stops = (place.stop for place in asked.places)
+        rough_nm = rough_ways(origin, stops, roughly(asked.restrictions))[0, 0]
+        assert rough_nm == pytest.approx(shortest("NLRTM", port).distance_nm, rel=0.05)
 
 
 def test_via_points_are_pinned_in_order_on_every_way():
