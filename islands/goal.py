@@ -121,8 +121,11 @@ class Goal:
         costs, peaks = self.running_cost(logs[:, -1]), peak_loads(logs)
         cost = rank.cost + float(costs.mean() - costs[0])
         share, limit = (1.0, 1.0) if final else (MOST, 1 - SPARE)
-        needed = np.sort(peaks)[: len(peaks) - given_up(most_chance, len(peaks))]
-        excess = max(smooth_chance(peaks) - share * (most_chance + SLIGHT_CHANCE), 0.0)
+        lost = given_up(most_chance, len(peaks))
+        needed = np.sort(peaks)[: len(peaks) - lost]
+        # The margin must not bar losing just as many members as are allowed, such as 3 of 30.
+        allowed = max(share * most_chance, lost / len(peaks)) + share * SLIGHT_CHANCE
+        excess = max(smooth_chance(peaks) - allowed, 0.0)
         excess += TOO_MANY * float(np.maximum(needed - limit, 0).sum()) / len(peaks)
         too_risky = cost * (1 + chance_price(most_chance) * excess) if excess else 0.0
         return rank._replace(too_risky=too_risky, cost=cost)

@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from islands.evolution import Environment
-from islands.genome import WAIT_H
+from islands.genome import WAIT_H, Space
 from islands.goal import Goal
 from islands.objective import STIFFNESS
-from islands.sweep import sweep
+from islands.sweep import Choices, sweep
 from keel.arrays import Floats, Indices
 from navigation.sailing.kernel import EXPOSURE, HOURS
 from navigation.simd import LANES
@@ -25,6 +25,13 @@ _MOST_TURNS, _TURN_GAIN = 6, 2e-4
 _BETWEEN = 3
 _LATER_H = 0.5
 _URGENCIES = 1e-3, 100.0
+
+
+def across_gates(space: Space, centres: Floats, spacing_nm: float, across: int) -> Floats:
+    """So many points to each side of the centres, as [gate, point]. NaN is out of the corridor."""
+    offsets = centres[:, None] + spacing_nm * np.arange(-across, across + 1)
+    lower, upper = (bound[: len(centres), None] for bound in (space.lower, space.upper))
+    return np.where((offsets < lower) | (offsets > upper), np.nan, offsets)
 
 
 class Lattice:
@@ -48,10 +55,21 @@ class Lattice:
         return bool(self._path[-1, EXPOSURE] > 0)
 
     @property
+    def hours(self) -> float:
+        return float(self._path[-1, HOURS])
+
+    @property
     def cost(self) -> float:
         """The cost, corrected to what it would be if she arrived exactly on time."""
         late_h = self._path[-1, HOURS] - self._weights.deadline_h if self.urgency else 0.0
         return float(self._goal.running_cost(self._path[-1]) + self.urgency * self._hourly * late_h)
+
+    @property
+    def graded(self) -> float:
+        """`cost`, with the full price of any exposure or lateness. It compares valleys."""
+        late_h = max(self.hours - self._weights.deadline_h, 0.0)
+        over = self._path[-1, EXPOSURE] + 0.1 * late_h
+        return float(self.cost + self._weights.per_exposure * self._hourly * over)
 
     @property
     def may_wait(self) -> bool:
@@ -60,14 +78,6 @@ class Lattice:
         spare = weights.per_hour == 0 and weights.deadline_h < math.inf and not self.urgency
         pays = self.prices().min() + weights.per_hour + weights.per_idle_hour < 0
         return bool(self._space.upper[WAIT_H] > 0 and (spare or pays))
-
-    def hasten(self, share: float) -> None:
-        """Start faster by this share and end slower, in about the same time."""
-        if share:
-            space, legs, genes = self._space, self._legs, self.genes.copy()
-            genes[legs] /= 1 - share * np.cos(np.pi * space.along_nm[1:] / space.along_nm[-1])
-            self.genes, self._path, _ = self._swept(genes.clip(space.lower, space.upper))
-            self.pace()
 
     def survey(self, side: float = 0.0, along: float = 0.5) -> bool:
         """Take the best track in the corridor, and say whether it is the bottom of a valley.
@@ -195,11 +205,7 @@ class Lattice:
         )
 
     def _offsets(self, centres: Floats, spacing_nm: float, across: int) -> Floats:
-        offsets = centres[:, None] + spacing_nm * np.arange(-across, across + 1)
-        lower, upper = (
-            bound[: self._gates, None] for bound in (self._space.lower, self._space.upper)
-        )
-        return np.where((offsets < lower) | (offsets > upper), np.nan, offsets)
+        return across_gates(self._space, centres, spacing_nm, across)
 
     def _swept(
         self,
@@ -211,7 +217,7 @@ class Lattice:
     ) -> tuple[Floats, Floats, Floats]:
         offsets = genes[: self._gates, None].copy() if offsets is None else offsets
         speeds = genes[self._legs, None].copy() if speeds is None else speeds
-        # Counted as the number of whole routes that would take as long to sail.
-        self.evaluations += max(int(np.isfinite(offsets).sum(1).mean() * (2 * reach + 1)), LANES)
-        asked = offsets, speeds, reach, self.prices(), self._per_exposure
+        choices = Choices(offsets, reach, speeds, genes[[WAIT_H]], np.full(self._gates, math.inf))
+        self.evaluations += choices.evaluations()
+        asked = choices, self.prices(), self._per_exposure
         return sweep(environment or self._environment, genes, *asked)

@@ -17,6 +17,11 @@ def watched(load_limit: Floats) -> Flags:
     return load_limit < HIGHEST
 
 
+def near_limit(load: Floats) -> Flags:
+    """The legs whose load is near 1, and their neighbours."""
+    return np.convolve(load > _WATCH_FROM, np.ones(3))[1:-1] > 0
+
+
 def tightened(load_limit: Floats, coarse_load: Floats, fine_load: Floats) -> Floats:
     """Lower the load limit of each leg that is near 1, by the peak that coarse steps missed."""
     near = fine_load > _WATCH_FROM
@@ -24,5 +29,4 @@ def tightened(load_limit: Floats, coarse_load: Floats, fine_load: Floats) -> Flo
         near & watched(load_limit)
     )
     margin = np.maximum(1.1 * missed, 0.5 * (HIGHEST - load_limit))
-    beside = np.convolve(near, np.ones(3))[1:-1] > 0
-    return np.asarray(HIGHEST - np.where(beside, np.maximum(margin, 1e-6), 0))
+    return np.asarray(HIGHEST - np.where(near_limit(fine_load), np.maximum(margin, 1e-6), 0))

@@ -2,6 +2,7 @@
 
 A survey first ignores the ship's limits. The cost of the best route is then a floor: no route that
 keeps the limits can be cheaper. If that route happens to keep them, the survey is settled.
+Where they hold her back, or her pace decides which weather she meets, a timetable is tried too.
 """
 
 import math
@@ -11,31 +12,36 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from islands.clearing import clear_of_peaks
+from islands.evolution import Environment
 from islands.lattice import Lattice
 from islands.problem import Problem
 from islands.safety_margin import HIGHEST
 from islands.seeds import after_waits, given_genomes, hurried_in_part
+from islands.timetable import Timetable
 from keel.arrays import Floats
 
 #: A way that is this much dearer than a safe route by the first is not polished.
 _HOPELESS = 1.03
-#: Limits on `Lattice.swing`. Above the first, other speed plans are tried. Above the second, the
+#: Limits on `Lattice.swing`. Above the first, a timetable is tried too. Above the second, the
 #: lattice's floor is not trusted.
 _SWING, _WILD_SWING = 0.1, 0.6
 #: On a shorter way, a gap between islets that a lattice misses could be worth a large share.
 _SHORT_NM = 700.0
+_HELD_BACK = 1.003  # a route that her limits make this much dearer may be in the wrong valley
+#: How much longer a better route may take: for least time, and where being slow can pay.
+_LATER, _MUCH_LATER = 1.05, 1.3
 _WAIT_CHANCE = 0.4  # that a fresh valley begins with a wait
 
 
 class _Valley(NamedTuple):
     side: float = 0.0  # she is this share of the width or more to starboard; to port if negative
     along: float = 0.5  # at this share of the way
-    haste: float = 0.0  # or she sets out faster by this share, and ends slower
 
 
-#: Where the spare islands look. Those with haste are only for aims that leave a choice of speed.
+#: Where the spare islands look.
 _VALLEYS = (
-    *(_Valley(haste=0.15), _Valley(haste=-0.15), _Valley(-0.15), _Valley(0.15)),
+    *(_Valley(-0.15), _Valley(0.15)),
     *(_Valley(-0.3, 0.25), _Valley(0.3, 0.75), _Valley(0.3, 0.25), _Valley(-0.3, 0.75)),
 )
 
@@ -63,6 +69,7 @@ class Surveyed(NamedTuple):
     at_floor: bool  # whether `genes` is the route whose cost is the floor
     evaluations: int
     cost: float = math.inf  # of `genes`
+    load_limit: Floats | None = None  # for each leg, if any had to be lowered
 
 
 def place_in_line(island: int, count: int) -> int:
@@ -73,8 +80,7 @@ def place_in_line(island: int, count: int) -> int:
 def survey(problem: Problem, island: int, per_exposure: float) -> Surveyed:
     count, ways = problem.search.islands, len(problem.corridors)
     if (place := place_in_line(island, count)) >= ways:
-        valleys = [valley for valley in _VALLEYS if problem.goal.per_tonne or not valley.haste]
-        return _surveyed(problem, 0, per_exposure, valleys[(place - ways) % len(valleys)])
+        return _surveyed(problem, 0, per_exposure, _VALLEYS[(place - ways) % len(_VALLEYS)])
     found = [_surveyed(problem, way, per_exposure, _Valley()) for way in range(place, ways, count)]
     best = min(found, key=lambda one: one.survey.floor)
     return best._replace(evaluations=sum(one.evaluations for one in found))
@@ -99,13 +105,9 @@ def fresh_valley(
 
 
 def _surveyed(problem: Problem, corridor: int, per_exposure: float, valley: _Valley) -> Surveyed:
-    unlimited = paced_reference(problem, corridor)
+    best = unlimited = paced_reference(problem, corridor)
     tolls = [problem.goal.toll(laid.way) for laid in problem.corridors]
-    stormy, usual, verdict = unlimited.exposed, unlimited.genes, _EMPTY
-    # The pace can matter only where the weather changes while she is on her way.
-    if valley.haste and not (stormy or unlimited.swing > _SWING):
-        return Surveyed(corridor, None, 0.0, _EMPTY, True, unlimited.evaluations)
-    unlimited.hasten(valley.haste)
+    stormy, verdict = unlimited.exposed, _EMPTY
     found = unlimited.survey(valley.side, valley.along)
     if found and corridor and not (first := paced_reference(problem, 0)).exposed:
         found = unlimited.cost + tolls[corridor] < _HOPELESS * (first.cost + tolls[0])
@@ -113,30 +115,47 @@ def _surveyed(problem: Problem, corridor: int, per_exposure: float, valley: _Val
         unlimited.settle()
         verdict = Survey(SurveyStatus.OPEN, unlimited.cost + tolls[corridor])
     # With a choice of speed she can pass ahead of a storm or behind it. One lattice tries only one.
-    sure = not (
-        problem.goal.per_tonne and not corridor and (stormy or unlimited.swing > _WILD_SWING)
-    )
+    paced = problem.goal.per_tonne > 0 and not corridor
+    sure = not (paced and (stormy or unlimited.swing > _WILD_SWING))
     sure &= bool(problem.corridors[0].along_nm[-1] > _SHORT_NM) and not unlimited.may_wait
+    evaluations, at_floor = unlimited.evaluations, sure
+    if unlimited.exposed if found else stormy and valley.side:
+        best = _lattice(problem, corridor, unlimited.genes, per_exposure, unlimited.urgency)
+        best.pace()
+        best.survey(valley.side, valley.along)
+        best.settle()
+        evaluations, at_floor = evaluations + best.evaluations, False
+    elif not found:
+        return Surveyed(corridor, None, 0.0, verdict if sure else UNSURE, sure, evaluations)
+    held_back = best.exposed or best.cost > _HELD_BACK * unlimited.cost
+    if not valley.side and (held_back or (paced and (stormy or unlimited.swing > _SWING))):
+        best, spent = _timed(problem, corridor, per_exposure, best)
+        evaluations += spent
+    genes, load_limit = best.genes, None
+    if best is not unlimited:
+        genes, load_limit, spent = clear_of_peaks(problem, corridor, genes, per_exposure)
+        evaluations += spent
+    cost = best.cost + tolls[corridor]
+    verdict = verdict._replace(floor=min(verdict.floor, cost)) if at_floor else verdict
     verdict = verdict if sure else UNSURE
-    if not (unlimited.exposed if found else stormy and valley.side):
-        genes = unlimited.genes if found else None
-        cost = unlimited.cost + tolls[corridor]
-        return Surveyed(
-            corridor, genes, unlimited.urgency, verdict, sure, unlimited.evaluations, cost
-        )
-    limited = _lattice(
-        problem,
-        corridor,
-        usual if valley.haste else unlimited.genes,
-        per_exposure,
-        unlimited.urgency,
-    )
-    limited.pace()
-    limited.hasten(valley.haste)
-    limited.survey(valley.side, valley.along)
-    limited.settle()
-    evaluations, cost = unlimited.evaluations + limited.evaluations, limited.cost + tolls[corridor]
-    return Surveyed(corridor, limited.genes, limited.urgency, verdict, False, evaluations, cost)
+    return Surveyed(corridor, genes, best.urgency, verdict, at_floor, evaluations, cost, load_limit)
+
+
+def _timed(
+    problem: Problem, corridor: int, per_exposure: float, best: Lattice
+) -> tuple[Lattice, int]:
+    """The better of `best` and the route that a timetable finds, and the evaluations spent."""
+    within_h = _LATER * best.hours
+    if problem.goal.per_tonne or best.exposed:
+        within_h = _MUCH_LATER * best.hours + problem.longest_wait_h / 2
+    environment = _environment(problem, corridor, per_exposure)
+    table = Timetable(environment, best.genes, min(within_h, problem.weights.deadline_h))
+    if not table.find():
+        return best, table.evaluations
+    timed = Lattice(environment, problem.goal, table.genes, problem.urgency)
+    timed.pace(0.03)
+    timed.settle()
+    return min(best, timed, key=lambda own: own.graded), table.evaluations + timed.evaluations
 
 
 def paced_reference(problem: Problem, corridor: int) -> Lattice:
@@ -149,7 +168,9 @@ def paced_reference(problem: Problem, corridor: int) -> Lattice:
 def _lattice(
     problem: Problem, corridor: int, genes: Floats, per_exposure: float, urgency: float
 ) -> Lattice:
+    return Lattice(_environment(problem, corridor, per_exposure), problem.goal, genes, urgency)
+
+
+def _environment(problem: Problem, corridor: int, per_exposure: float) -> Environment:
     load_limit = np.full(problem.corridors[corridor].legs, HIGHEST)
-    return Lattice(
-        problem.environment(corridor, load_limit, per_exposure), problem.goal, genes, urgency
-    )
+    return problem.environment(corridor, load_limit, per_exposure)

@@ -1,11 +1,13 @@
 """Dynamic programming along a corridor: one pass finds the best route through a lattice.
 
 Each gate offers a few points and each leg a few speeds. Each point keeps the cheapest way of
-reaching it, with the hours spent so far at their price. Sixteen candidates for a leg are sailed at
-once.
+reaching it, with the hours spent so far at their price. It may keep one for each of several times
+of arrival, since a ship that comes later can pass behind a storm. Sixteen candidates for a leg are
+sailed at once.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,62 +16,82 @@ from islands.evolution import Environment
 from islands.genome import WAIT_H, wait_leg
 from islands.objective import cost_of
 from keel.arrays import Floats
-from navigation.compiled import compiled
-from navigation.sailing.kernel import ENTRIES, EXPOSURE, HOURS, LOAD, PACE, Routes, sail_on
+from navigation.compiled import compiled, inlined, lean
+from navigation.sailing.kernel import ENTRIES, EXPOSURE, HOURS, LOAD, LOST_T, PACE, Routes, sail_on
 from navigation.simd import LANES
+
+_DEAREST = 12.0  # times the cost of a typical hour: the most that being an hour sooner is worth
+_UNCHECKED, _CLEAR, _BLOCKED = 0, 1, 2
+
+
+class Choices(NamedTuple):
+    offsets: Floats  # [gate, point], with NaN for none
+    reach: int  # the most points that a leg may move across
+    speeds: Floats  # [leg, setting]
+    waits: Floats  # lengths for the genome's wait. A point keeps as many times of arrival.
+    latest_h: Floats  # for each gate
+
+    def evaluations(self) -> int:
+        """The number of whole routes that would take about as long to sail."""
+        ways = np.isfinite(self.offsets).sum(1).mean() * (2 * self.reach + 1)
+        return max(int(ways * self.speeds.shape[1] * len(self.waits)), LANES)
 
 
 @compiled
 def sweep(
     environment: Environment,
     genes: Floats,
-    offsets: Floats,
-    speeds: Floats,
-    reach: int,
+    choices: Choices,
     per_hour: Floats,
     per_exposure: float,
 ) -> tuple[Floats, Floats, Floats]:
     """The best genes, their totals at each gate, and the log of the last lanes sailed on each leg.
 
-    The last hours are infinite if no route is clear.
-    `offsets` is [gate, point], with NaN for none, and `speeds` is [leg, setting]. A leg moves at
-    most `reach` points across. `genes` gives the wait, and legs that are known to be clear.
+    The last hours are infinite if no route is clear and in time.
+    `genes` gives the place of the wait, and legs that are known to be clear.
     """
     sea, waters, space, stepping, weights = environment
-    (gates, points), settings = offsets.shape, speeds.shape[1]
-    shape = (gates, LANES)
+    offsets, reach, speeds, waits, latest_h = choices
+    (gates, points), settings, times = offsets.shape, speeds.shape[1], len(waits)
+    shape, states = (gates, LANES), points * times  # a state is a point and a time
     routes = Routes(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape))
-    log, totals = np.zeros((gates, ENTRIES, LANES)), np.zeros((gates, points, LOAD))
-    came_from = np.zeros((gates, points, 2), np.int64)
-    most = points * (2 * reach + 1) * settings
-    options, sailed, values = np.empty((most, 3), np.int64), np.empty((most, LOAD)), np.empty(most)
-    best = np.empty(len(genes))
+    log, totals = np.zeros((gates, ENTRIES, LANES)), np.zeros((gates, states, LOAD))
+    came_by = np.zeros((gates, states, 4), np.int64)
+    # An option is the state that it leaves, the point that it reaches, its setting and its wait.
+    most = states * (2 * reach + 1) * settings
+    options, sailed, values = np.empty((most, 4), np.int64), np.empty((most, LOAD)), np.empty(most)
+    best, verdicts, waiting = np.empty(len(genes)), np.empty(points), wait_leg(space, genes)
+    dearer, dearest = np.zeros(times), _DEAREST * weights.typical_cost / weights.typical_h
+    idle_t = weights.per_idle_hour / max(weights.per_tonne, 1e-30)  # an hour's charge, as fuel
     for gene in range(len(genes)):
         best[gene] = genes[gene]
     for gate in range(gates):
-        for point in range(points):
-            unreached = gate > 0 or math.isnan(offsets[0, point])
-            totals[gate, point, HOURS], totals[gate, point, PACE] = math.inf if unreached else 0, 1
+        for state in range(states):
+            unreached = gate > 0 or state % times > 0 or math.isnan(offsets[0, state // times])
+            totals[gate, state, HOURS], totals[gate, state, PACE] = math.inf if unreached else 0, 1
     for leg in range(gates - 1):
-        count = 0
+        count, tries = 0, settings * (times if leg == waiting == 0 else 1)
         for b in range(points):
-            for a in range(max(b - reach, 0), min(b + reach + 1, points)):
+            for a in range(max(b - reach, 0) * times, min(b + reach + 1, points) * times):
                 if totals[leg, a, HOURS] < math.inf and not math.isnan(offsets[leg + 1, b]):
-                    for setting in range(settings):
-                        options[count, 0], options[count, 1], options[count, 2] = a, b, setting
+                    for i in range(tries):
+                        options[count, 0], options[count, 1] = a, b
+                        options[count, 2], options[count, 3] = i % settings, i // settings
                         count += 1
-        wait_h = space.fixed_wait_h[leg] + genes[WAIT_H] * (wait_leg(space, genes) == leg)
         for first in range(0, count, LANES):
             for lane in range(LANES):
                 option = options[min(first + lane, count - 1)]
                 for end in range(2):
                     gate = leg + end
-                    offset = offsets[gate, option[end]]
+                    offset = offsets[gate, option[1] if end else option[0] // times]
                     routes.x[gate, lane] = space.x[gate] + space.across_x[gate] * offset
                     routes.y[gate, lane] = space.y[gate] + space.across_y[gate] * offset
-                routes.calm_kn[leg, lane], routes.wait_h[leg, lane] = speeds[leg, option[2]], wait_h
+                routes.calm_kn[leg, lane] = speeds[leg, option[2]]
+                wait_h = waits[option[3]] * (leg == waiting)
+                routes.wait_h[leg, lane] = space.fixed_wait_h[leg] + wait_h
                 for entry in range(LOAD):
                     log[leg + 1, entry, lane] = totals[leg, option[0], entry]
+                log[leg + 1, LOST_T, lane] += idle_t * wait_h
             sail_on(sea, routes, stepping, log, leg)
             for lane in range(min(LANES, count - first)):
                 reached = sailed[first + lane]
@@ -78,32 +100,87 @@ def sweep(
                 value = cost_of(weights, reached, 0.0) + per_hour[leg + 1] * reached[HOURS]
                 values[first + lane] = value + per_exposure * reached[EXPOSURE]
         stop = 0
-        while stop < count:  # the chart check is slow, so try the cheapest option first
-            start, b = stop, options[stop, 1]
+        while stop < count:
+            start, b, early_h, late_h = stop, options[stop, 1], math.inf, 0.0
             while stop < count and options[stop, 1] == b:
+                early_h, late_h = (
+                    min(early_h, sailed[stop, HOURS]),
+                    max(late_h, sailed[stop, HOURS]),
+                )
+                verdicts[options[stop, 0] // times] = _UNCHECKED
                 stop += 1
-            for _ in range(stop - start):
-                pick = start
-                for i in range(start, stop):
-                    pick = i if values[i] < values[pick] else pick
-                best[leg], best[leg + 1] = offsets[leg, options[pick, 0]], offsets[leg + 1, b]
-                known = best[leg] == genes[leg] and best[leg + 1] == genes[leg + 1]
-                if known or is_clear(waters, space, best, leg):
-                    for entry in range(LOAD):
-                        totals[leg + 1, b, entry] = sailed[pick, entry]
-                    came_from[leg + 1, b, 0] = options[pick, 0]
-                    came_from[leg + 1, b, 1] = options[pick, 2]
-                    break
-                values[pick] = math.inf
-    point = 0
-    for other in range(points):
-        point = other if totals[-1, other, HOURS] < math.inf else point
+            span_h = (min(late_h + 1e-6, latest_h[leg + 1]) - early_h) / times
+            _price_times(sailed[start:stop], values[start:stop], early_h, span_h, dearest, dearer)
+            time = 0
+            while time < times:  # the chart check is slow, so only the cheapest option gets it
+                hours = early_h + time * span_h, early_h + (time + 1) * span_h
+                pick = _cheapest(sailed[start:stop], values[start:stop], hours, dearer[time])
+                pick = pick + start if pick >= 0 else pick
+                if pick >= 0:
+                    a = options[pick, 0] // times
+                    if verdicts[a] == _UNCHECKED:
+                        best[leg], best[leg + 1] = offsets[leg, a], offsets[leg + 1, b]
+                        known = best[leg] == genes[leg] and best[leg + 1] == genes[leg + 1]
+                        clear = known or is_clear(waters, space, best, leg)
+                        verdicts[a] = _CLEAR if clear else _BLOCKED
+                    if verdicts[a] == _BLOCKED:
+                        values[pick] = math.inf
+                        continue
+                    _keep(sailed[pick], totals[leg + 1, b * times + time])
+                    for part in range(4):
+                        came_by[leg + 1, b * times + time, part] = options[pick, part]
+                time += 1
+    state, least = 0, math.inf
+    for other in range(states):
+        end = totals[-1, other]
+        value = cost_of(weights, end, 0.0) + per_exposure * end[EXPOSURE]
+        if end[HOURS] < math.inf and value < least:
+            state, least = other, value
     path = np.empty((gates, LOAD))
     for gate in range(gates - 1, -1, -1):
-        best[gate] = offsets[gate, point]
-        for entry in range(LOAD):
-            path[gate, entry] = totals[gate, point, entry]
+        best[gate] = offsets[gate, state // times]
+        _keep(totals[gate, state], path[gate])
         if gate:
-            best[gates + gate - 1] = speeds[gate - 1, came_from[gate, point, 1]]
-        point = came_from[gate, point, 0]
+            best[gates + gate - 1] = speeds[gate - 1, came_by[gate, state, 2]]
+        if gate == waiting + 1:
+            best[WAIT_H] = waits[came_by[gate, state, 3]]
+        state = came_by[gate, state, 0]
     return best, path, log
+
+
+@lean
+def _price_times(
+    sailed: Floats, values: Floats, early_h: float, span_h: float, dearest: float, dearer: Floats
+) -> None:
+    """Fill `dearer` with what it costs to reach a point an hour sooner, for each time of arrival.
+
+    On the best route that is also what the hour is worth. With one price for all, the route that is
+    only just in time, or only just behind a storm, would lose its place to a cheaper and later one.
+    """
+    before = now = -1
+    for time in range(len(dearer) + 1 if len(dearer) > 1 else 0):
+        hours = early_h + time * span_h, early_h + (time + 1) * span_h
+        after = _cheapest(sailed, values, hours, 0.0)
+        if time:
+            first, last = before if before >= 0 else now, after if after >= 0 else now
+            sooner_h = sailed[last, HOURS] - sailed[first, HOURS]
+            slope = (values[first] - values[last]) / max(sooner_h, 1e-9)
+            dearer[time - 1] = dearest if before < 0 else min(max(slope, -dearest), dearest)
+        before, now = now, after
+
+
+@inlined
+def _cheapest(sailed: Floats, values: Floats, hours: tuple[float, float], per_hour: float) -> int:
+    """Of the options that arrive between these hours; -1 if there is none."""
+    pick, least = -1, math.inf
+    for i in range(len(values)):
+        value = values[i] + per_hour * sailed[i, HOURS]
+        if value < least and hours[0] <= sailed[i, HOURS] < hours[1]:
+            pick, least = i, value
+    return pick
+
+
+@inlined
+def _keep(source: Floats, target: Floats) -> None:
+    for entry in range(LOAD):
+        target[entry] = source[entry]

@@ -50,7 +50,7 @@ class Voyage:
     reach: Reach | None = None  # the same for every departure that is tried
     zones: tuple[Zone, ...] = ()
     caution: Caution = field(default_factory=Caution)
-    is_brief: bool = False  # its search ends sooner if the first route stands, well within limits
+    is_brief: bool = False  # its search ends with its survey if that route is well within limits
 
 
 def problem_in(

@@ -128,9 +128,9 @@ def converged(coarseness: float, is_brief: bool = False) -> Rule:
         NoGain(1, Confirmed(coarseness), coarseness),
         NoGain(1, NearFloor(0.001), coarseness),
         NoGain(3, NearFloor(0.004 * coarseness), coarseness),
-        NoGain(1 if is_brief else 2, first_route_stands, coarseness),
-        NoGain(4, Undisputed(coarseness), coarseness),
-        NoGain(round(8 / coarseness**0.5), coarseness=coarseness),
+        NoGain(0 if is_brief else 2, first_route_stands, coarseness),
+        NoGain(3, Undisputed(coarseness), coarseness),
+        NoGain(6 if coarseness == 1 else 4, coarseness=coarseness),
     )
 
 

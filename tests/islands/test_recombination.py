@@ -21,7 +21,7 @@ def problem():
 def test_two_routes_that_are_each_good_in_one_half_make_one_that_is_good_in_both(problem):
     direct, gates = given_genomes(problem, 0)[0], problem.corridors[0].legs + 1
     early, late = direct.copy(), direct.copy()
-    bend = 60 * np.sin(np.linspace(0, np.pi, gates // 2))
+    bend = 60 * np.sin(np.linspace(0, np.pi, gates // 2)).round(9)
     early[: len(bend)], late[gates - len(bend) : gates] = bend, -bend
 
     def champion(genes):

@@ -107,13 +107,19 @@ def test_near_a_floor():
     assert NearFloor(0.004)(near) and not NearFloor(0.001)(near)
 
 
+def test_a_brief_search_ends_with_a_survey_that_is_well_within_her_limits():
+    surveyed = state([100])
+    ended = [converged(1.0, is_brief)(surveyed) for is_brief in (False, True)]
+    assert ended == [None, "converged"]
+
+
 @pytest.mark.parametrize(
     ("finds", "confirmed", "undisputed", "epochs"),
     [
         ((100, 100.1, 100.1), True, True, 1),
-        ((100, 100.1, 110), False, True, 4),
-        ((100, 110), False, False, 8),
-        ((100, 100, 100, 101), False, False, 8),
+        ((100, 100.1, 110), False, True, 3),
+        ((100, 110), False, False, 6),
+        ((100, 100, 100, 101), False, False, 6),
     ],
 )
 def test_the_more_explorers_agree_the_sooner_it_ends(finds, confirmed, undisputed, epochs):
