@@ -58,8 +58,9 @@ def data_findings(sailed: SailedPlan, depart_h: float, forecast: Forecast) -> It
         after |= forecast.is_climate_alone
         yield from _climate_findings(forecast, forecast.climate, after, (hours, lat, lon))
     if coasts := forecast.coasts:
-        borrowed = sample_weather(cut_window(coasts, region), hours, lat, lon)[BORROWED] > 0.5
-        miles = borrowed.mean(axis=1) * sailed.plan.way.legs_nm
+        coast, by_leg = cut_window(coasts, region), zip(hours, lat, lon, strict=True)
+        borrowed = [np.mean(sample_weather(coast, *leg)[BORROWED] > 0.5) for leg in by_leg]
+        miles = borrowed * sailed.plan.way.legs_nm
         if miles.sum() >= 1:
             yield finding("borrowed_waves", np.flatnonzero(miles) + 1, miles=miles.sum())
 

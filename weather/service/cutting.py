@@ -18,10 +18,11 @@ from weather.model.layer import MEAN, Chunk, Layer, Tile, as_cells
 from weather.model.region import Region
 from weather.model.window import Block, Window, lay_out, read_only
 from weather.service.streaming import stream
-from weather.service.tile_cache import cached_tiles, keep_tile
+from weather.service.tile_cache import cached_tiles, empty_cache, keep_tile
 
 MOST_WINDOW_BYTES = 4_000_000_000
 _SPARSE_BYTES = 40_000_000  # a larger window starts as NaN, and takes memory only where it is read
+_HUGE_BYTES = 200_000_000
 _FASTER_KN = 5.0  # than her full speed, all the way from her start: for currents and fair winds
 
 Runs = dict[int, list[tuple[slice, slice]]]  # for each tile along an axis: (in window, in tile)
@@ -48,9 +49,11 @@ def cut_window(
             f"{MOST_WINDOW_BYTES / 1e9:g} GB. Use a coarser or shorter forecast, or plan the "
             "voyage in parts."
         )
+    if not (keeps := size < max(_HUGE_BYTES, 1.5 * settings.memory_limit_bytes())):
+        empty_cache()  # its tiles would push out all others, so it has the cache's memory instead
     window, cells = lay_out(blocks, blank if (sparse := size > _SPARSE_BYTES) else None)
     for cut, own, layer in zip(cuts, cells, window.layers, strict=False):
-        cut.fill(own, sparse)
+        cut.fill(own, sparse, keeps)
         if cut.layer.is_ice and not np.fmax.reduce(own, axis=None) > 0:
             layer["has"] = 0  # so that the kernel does not read it
         last, end_h = cut.last_known(own, main_end_h > -math.inf)
@@ -108,7 +111,7 @@ class _Cut:
             last -= 1
         return last, float(self.layer.hours[self.steps[last]])
 
-    def fill(self, cells: Singles, is_blank: bool) -> None:
+    def fill(self, cells: Singles, is_blank: bool, keeps: bool) -> None:
         layer, steps = self.layer, self.steps
         rows = _runs(self.rows, layer.tile_cells)
         columns = _runs(self.columns % layer.grid.columns, layer.tile_cells)
@@ -133,7 +136,7 @@ class _Cut:
             # A slice is read until the next one's first step. The last holds the storms that stay.
             until_h = np.append(layer.hours[layer.starts[1:-1]], np.inf)
             wanted = [(n, tile) for n, tile in wanted if n == MEAN or until_h[n] > soonest_h[tile]]
-        for number, tile, values in self._served(wanted):
+        for number, tile, values in self._served(wanted, keeps):
             when, then = spans[number]
             for (north, row), (east, column) in places[tile]:
                 cells[when, north, east] = values[then, row, column]
@@ -146,7 +149,7 @@ class _Cut:
         apart_nm = float(reach.miles_to(lat, lon) - across_nm - reach.nearer_nm)
         return reach.since_h - reach.sooner_h + apart_nm / (reach.speed_kn + _FASTER_KN)
 
-    def _served(self, chunks: list[Chunk]) -> Iterator[tuple[int, Tile, Singles]]:
+    def _served(self, chunks: list[Chunk], keeps: bool) -> Iterator[tuple[int, Tile, Singles]]:
         """Each tile of each slice, from the cache if it is there."""
         layer, lacking = self.layer, dict[int, list[Tile]]()
         held = cached_tiles((layer.identity, layer.tile_cells, *chunk) for chunk in chunks)
@@ -161,13 +164,14 @@ class _Cut:
         limit, wanted = settings.memory_limit_bytes(), set(chunks)
         grid = layer.grid
         whole_bytes = self.cell_bytes * grid.rows * grid.columns * (len(layer.hours) + 1)
-        if not layer.keeps_mean and whole_bytes < limit / 2:
+        if keeps and not layer.keeps_mean and whole_bytes < limit / 2:
             # Files are decoded in whole frames, so keep what other voyages will ask for.
             everything = list(product(range(layer.tile_counts[0]), range(layer.tile_counts[1])))
             lacking = dict.fromkeys(lacking, everything)
         for number, tile, raw in _streamed(layer, lacking):
             values = as_cells(raw, layer)
-            keep_tile((layer.identity, layer.tile_cells, number, tile), values)
+            if keeps:
+                keep_tile((layer.identity, layer.tile_cells, number, tile), values)
             if (number, tile) in wanted:
                 yield number, tile, values
 

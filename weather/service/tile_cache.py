@@ -8,6 +8,7 @@ from contextlib import suppress
 from cachetools import LRUCache
 
 from keel.arrays import Singles
+from keel.memory import give_back
 from weather.model.layer import Tile
 from weather.model.settings import memory_limit_bytes
 
@@ -24,6 +25,12 @@ def cached_tiles(keys: Iterable[Key]) -> list[Singles | None]:
 def keep_tile(key: Key, cells: Singles) -> None:
     with _lock, suppress(ValueError):  # it is larger than the whole cache
         tile_cache()[key] = cells
+
+
+def empty_cache() -> None:
+    with _lock:
+        tile_cache().clear()
+    give_back()
 
 
 def tile_cache() -> LRUCache[Key, Singles]:

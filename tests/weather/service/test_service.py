@@ -108,6 +108,16 @@ def test_processes_on_a_node_share_what_they_fetch_and_do_not_trust_it(on_s3, s3
     assert len(s3.requests) == 1
 
 
+def test_a_huge_window_is_the_same_and_takes_the_memory_of_the_cache(world, monkeypatch):
+    forecast = open_forecast([world[0]])
+    expected = bits(cold_window(forecast))
+    assert tile_cache().currsize
+    monkeypatch.setattr("weather.service.cutting._HUGE_BYTES", 0)
+    monkeypatch.setenv("SKERRY_WEATHER_MEMORY_MB", "0.1")
+    assert bits(cold_window(forecast)) == expected
+    assert not tile_cache().currsize
+
+
 def test_both_caches_keep_to_their_limits(world, on_s3, monkeypatch):
     expected = bits(cold_window(open_forecast([world[0]])))
     monkeypatch.setenv("SKERRY_WEATHER_MEMORY_MB", "0.1")
