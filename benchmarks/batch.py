@@ -4,8 +4,8 @@
 
 DIR is that of `benchmarks.world`. It plans a tenth of the list on an embedded Ray, then the whole
 list, then the whole again split between local processes, one pinned to each core. Many short
-voyages then load the driver as a cluster would. Every time includes the start. It needs Linux,
-and an idle machine.
+voyages then load the driver, and last come rows that are answered at once, with no search.
+Every time includes the start. It needs Linux, and an idle machine.
 """
 
 import argparse
@@ -32,7 +32,7 @@ from keel.times import from_epoch_hours
 from orchestration.ray_workers import REPORTS_A_SECOND
 from weather.sources import open_forecast
 
-HOPS = sized(300, 4)
+HOPS, INSTANT = sized(300, 4), sized(5000, 4)
 ROLES = {"VoyageActor": "actors", "raylet/raylet": "raylet", "gcs/gcs_server": "GCS"}
 
 
@@ -48,8 +48,12 @@ def shared_mb() -> float:
 
 def drive(engine: str, out: Path) -> None:
     """Runs one batch in this process, and prints what it cost here."""
+    from benchmarks.instant_rows import InstantRow
+    from skerry.batches import run
     from skerry.batches.planning import batch
 
+    if out.name.startswith("instant"):
+        run.RowWork = InstantRow
     done = batch(out.with_suffix(".csv"), out.parent / "weather", out, engine=engine, progress=True)
     spent = {"cpu_s": time.process_time(), "peak_mb": peak_mb()}
     print(json.dumps({"spent": spent, "counts": done.counts}))
@@ -90,6 +94,7 @@ def start(out: Path, engine: str, rows: list[str], cores: list[int]) -> Run:
     )
     command = [sys.executable, "-m", "benchmarks.batch", ".", "--drive", engine, str(out)]
     settings = {"RAY_ADDRESS": "local", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    settings["PYTHONPATH"] = str(ROOT)
     with out.with_suffix(".log").open("w") as log:
         process = subprocess.Popen(
             ["taskset", "--cpu-list", ",".join(map(str, cores)), *command],
@@ -142,7 +147,7 @@ def compare(ray: Run, alone: tuple[Run, ...]) -> None:
         print("The machine was not idle, so that throughput says nothing.")
 
 
-def report(ray: Run, tenth: Run, hops: Run, few_hops: Run) -> None:
+def report(ray: Run, tenth: Run, loads: dict[str, list[Run]]) -> None:
     small_mb, large_mb = tenth.spent["peak_mb"], ray.spent["peak_mb"]
     print(
         f"Driver's peak memory: {small_mb:.0f} MB at {tenth.voyages}, {large_mb:.0f} MB at "
@@ -156,13 +161,15 @@ def report(ray: Run, tenth: Run, hops: Run, few_hops: Run) -> None:
         print(f"{role:12} {cpu_s:10.1f} {1000 * each_s[role]:28.1f}")
     print(f"Object store: {ray.store_mb:.1f} MB at its fullest.")
     # On two cores most of that is the driver's idle polling, which more voyages do not add to.
-    busy_s = (hops.cpu_s["driver"] - few_hops.cpu_s["driver"]) / (hops.voyages - few_hops.voyages)
-    print(f"Kept busy by short voyages, the driver takes {1000 * busy_s:.1f} ms for each.")
-    fed = each_s["actors"] * (1 / busy_s - REPORTS_A_SECOND)  # each counted as a whole voyage
-    print(
-        f"On paper it feeds {fed:,.0f} cores, or {each_s['actors'] / each_s['driver']:,.0f} if "
-        "its idle polling counts against each voyage."
-    )
+    print(f"By that, the driver feeds {each_s['actors'] / each_s['driver']:,.0f} cores on paper.")
+    for name, (many, few) in loads.items():
+        busy_s = (many.cpu_s["driver"] - few.cpu_s["driver"]) / (many.voyages - few.voyages)
+        fed = each_s["actors"] * (1 / busy_s - REPORTS_A_SECOND)  # each counted as a whole voyage
+        rate = (many.voyages - few.voyages) / (many.seconds - few.seconds)
+        print(
+            f"With {name}, {rate:.0f} a second, it takes {1000 * busy_s:.2f} ms for each, "
+            f"and feeds {fed:,.0f} cores on paper."
+        )
 
 
 def main() -> None:
@@ -200,11 +207,18 @@ def main() -> None:
             compare(ray, finish(*runs))
         hops = [
             f"h{i},LKCMB,INNSA,{first + timedelta(minutes=i):%FT%RZ},{SHIPS[i % 5]},time,"
-            for i in range(HOPS)
+            for i in range(INSTANT)
         ]
-        (many,) = finish(start(folder / "hops", "ray", hops, cores))
-        (few,) = finish(start(folder / "hops-tenth", "ray", hops[: HOPS // 10 or 1], cores))
-        report(ray, tenth, many, few)
+        loads = {
+            name: [
+                finish(start(folder / f"{name}-{part}", "ray", hops[: count // part or 1], cores))[
+                    0
+                ]
+                for part in (1, 10)
+            ]
+            for name, count in (("short voyages", HOPS), ("instant rows", INSTANT))
+        }
+        report(ray, tenth, loads)
 
 
 if __name__ == "__main__":

@@ -39,6 +39,7 @@ class _Worker:
     ready: bool = False
     order: WorkOrder | None = None
     helpers: list["_Worker"] = field(default_factory=list)
+    contents: list[bytes] = field(default_factory=list)  # the last that it was sent, and keeps
     asked: bool = False
     cancelled: int = -1  # the ticket of an order that is to finish early
     since: float = 0.0  # when it was last given something to do
@@ -99,7 +100,9 @@ class RayWorkers:
     def start(self, order: WorkOrder) -> None:
         worker = self._idle()[0]
         parcel, contents = packed(order)
-        call = worker.actor.lead.remote(order.ticket, parcel, *map(self._stored, contents))
+        sent = [] if contents == worker.contents else map(self._stored, contents)
+        call = worker.actor.lead.remote(order.ticket, parcel, *sent)
+        worker.contents = contents or worker.contents
         worker.order, worker.helpers, worker.since = order, [], time.monotonic()
         self._await(call, "lead", worker, order.job.name)
         if worker.info:

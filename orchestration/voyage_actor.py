@@ -48,6 +48,7 @@ class VoyageActor(IslandActor):
         super().__init__()
         self._attempt: Attempt | None = None
         self._ticket = -1
+        self._contents: Sequence[bytes] = ()  # large parts of orders, sent only when they change
         self._lent: tuple[int, list[Any]] = (-1, [])
         self._lost: list[Any] = []
         self._losses_told = 0
@@ -64,9 +65,9 @@ class VoyageActor(IslandActor):
 
     def lead(self, ticket: int, order: bytes, *contents: bytes) -> bytes:
         """Plain pickles go both ways: Ray's own make arrays read-only, and kernels compile anew."""
-        self._ticket = ticket
+        self._ticket, self._contents = ticket, contents or self._contents
         try:
-            self._attempt = Attempt(unpacked(order, contents), lambda islands: self)
+            self._attempt = Attempt(unpacked(order, self._contents), lambda islands: self)
             return pickle.dumps(self._reply(self._attempt.run()))
         except Exception as error:
             return pickle.dumps(

@@ -11,7 +11,7 @@ from tests.shared import ROOT, shared
 #: Its arguments, and words from the end of what it prints. `@` is ../shared, and OUT a new folder.
 RUNS = {
     "alternatives": ("calm", "on both sides"),
-    "batch": ("OUT --voyages CORES", "On paper it feeds"),
+    "batch": ("OUT --voyages CORES", "With instant rows"),
     "chance": ("12 13", "| modelled |"),
     "crossings": ("@data/ocean/gfs_global_20260324_24days.nc OUT", "Finished: median"),
     "fleet": ("--ships 1 --engine local", "over the batch"),

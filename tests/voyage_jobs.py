@@ -58,3 +58,7 @@ def crossing_twice(weather, actors, plan, **search):
     os.kill(other, signal.SIGKILL)
     here = sorted({call.args[0].index for call in evolve.call_args_list})
     return first, crossing(weather, plan, **search), here
+
+
+def first_bytes(content, plan):
+    return content[:1].decode()

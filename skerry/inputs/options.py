@@ -337,7 +337,8 @@ _PRICES = {
 def layered(*layers: Mapping[str, Any]) -> dict[str, Any]:
     """The options of each layer over those before it, as a row's are over its batch's."""
     spelt, values = [_spelt_out(layer) for layer in layers], {}
-    for name in SPECS:
+    named = {name for layer in spelt for name in layer}
+    for name in filter(named.__contains__, SPECS):
         with about(name):
             values[name] = _merged(name, spelt)
     return {name: value for name, value in values.items() if value is not None}

@@ -246,9 +246,10 @@ class ResolvedRequest:
                     f"{first} and {second} are the same place, {a.name}. Change one of them.",
                     second.split()[0],
                 )
+        restrictions = self.restrictions
         for place, label in zip(self.places, _labels(self.places), strict=True):
             with about(label.split()[0]):
-                require_usable(place.stop, label, self.restrictions)
+                require_usable(place.stop, label, restrictions)
 
     def sea_ways(self) -> tuple[Way, ...]:
         """The shortest first, at any time. A process remembers them."""

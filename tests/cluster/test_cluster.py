@@ -242,6 +242,7 @@ def test_actors_last_between_rounds_and_idle_ones_take_islands(cluster, tmp_path
         driver.succeed()
     assert json.loads(re.search(r"^\{.*", driver.said, re.MULTILINE)[0]) == {
         "same actors": True,
+        "carried": "aaaabbbaba",
         "same answers": True,
         "islands here": [0, 2, 4],
         "poison": ["lost", 2],
