@@ -132,11 +132,18 @@ class _LightCache(FunctionCache):  # type: ignore[misc]
 
 class _WholeLibrary(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
-        """Numba would build a pipeline for every declaration too."""
+        """Only tidies. Numba would optimise each function fully, and then all of them twice."""
         module.data_layout = self._codegen._data_layout
-        for function in (own for own in module.functions if not own.is_declaration):
-            passes, builder = self._codegen._function_pass_manager()
-            passes.run(function, builder)
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_refprune_pass()
+        passes.run(module, self._codegen._pass_builder())
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager(opt=2)
+        passes.run(self._final_module, builder)
 
     def serialize_using_object_code(self) -> Any:
         """Machine code, and only the names of its bitcode: nothing links to it."""

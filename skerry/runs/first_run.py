@@ -37,6 +37,7 @@ from orchestration.problems import Voyage
 from orchestration.voyage import plan_voyage
 from skerry.report.coast import coast_near
 from weather.forecast import Forecast
+from weather.season.built_in import months
 
 log = logging.getLogger("skerry.cache")
 
@@ -65,8 +66,8 @@ def _rest() -> None:
 
 #: Two chains of about equal work. A part that needs another waits for it.
 _CHAINS: list[dict[str, Callable[[], object]]] = [
-    {"sea room": sea_room, "the roadmap": _roadmap, "ways by sea": _ways},
-    {"lanes": lambda: traffic(()), "maps": _rest, "the search": _search},
+    {"sea room": sea_room, "the roadmap": _roadmap, "ways by sea": _ways, "the season": months},
+    {"lanes": lambda: traffic(()), "the search": _search, "maps": _rest},
 ]
 _PARTS = _CHAINS[0] | _CHAINS[1]
 
