@@ -90,9 +90,7 @@ def _surveyed(island: Island, problem: Problem, part: Part, rng: Generator) -> I
     genes = np.vstack([found.genes, given_genomes(problem, found.corridor)[1:], waited])
     island = replace(cleared(island, problem, found.corridor), genes=genes[: problem.search.size])
     island = replace(island, urgency=found.urgency, seeded_near_best=True, report=report)
-    if found.load_limit is not None:
-        island = replace(island, load_limit=found.load_limit)
-    island = _bred(island, problem, 0, found.evaluations, rng)
+    island = _bred(replace(island, load_limit=found.load_limit), problem, 0, found.evaluations, rng)
     rank = island.best_rank
     assert rank
     if rank.too_risky:

@@ -88,7 +88,9 @@ class Lattice:
         """
         widths_nm = self._space.upper[: self._gates]
         spacing_nm = max(self._spacing_nm, widths_nm.max() / _ACROSS)
-        offsets = self._offsets(0 * widths_nm, spacing_nm, int(widths_nm.max() / spacing_nm))
+        offsets = across_gates(
+            self._space, 0 * widths_nm, spacing_nm, int(widths_nm.max() / spacing_nm)
+        )
         pinned = np.flatnonzero(widths_nm == 0)
         after = min(int(pinned.searchsorted(widths_nm.argmax(), "right")), len(pinned) - 1)
         gate = round(pinned[after - 1] + along * (pinned[after] - pinned[after - 1]))
@@ -138,7 +140,9 @@ class Lattice:
 
     def shift(self, share: float, across: int, reach: int) -> bool:
         """Sweep one lattice round the track, and say whether that gained much."""
-        offsets = self._offsets(self.genes[: self._gates], share * self._spacing_nm, across)
+        offsets = across_gates(
+            self._space, self.genes[: self._gates], share * self._spacing_nm, across
+        )
         return self._gain_by(offsets, reach) > _GAIN
 
     def _gain_by(self, offsets: Floats, reach: int) -> float:
@@ -203,9 +207,6 @@ class Lattice:
         return float(
             self._goal.running_cost(path[-1]) + price + self._per_exposure * path[-1, EXPOSURE]
         )
-
-    def _offsets(self, centres: Floats, spacing_nm: float, across: int) -> Floats:
-        return across_gates(self._space, centres, spacing_nm, across)
 
     def _swept(
         self,

@@ -11,7 +11,7 @@ from islands.evolution import Environment
 from islands.genome import Space, genome_space, route_of
 from islands.goal import Goal, Rank
 from islands.objective import Weights
-from islands.safety_margin import CLOSER, watched
+from islands.safety_margin import CLOSER, HIGHEST, watched
 from islands.strategy import Search, Strategy
 from keel.arrays import Floats
 from navigation.chart.rules.zones import Zone
@@ -148,6 +148,10 @@ class Problem:
         route = route_of(space, genes)[:, : len(fine.steps) + 1]
         far, near = far._replace(steps=far.steps[:legs]), fine._replace(steps=fine.steps // _LONGER)
         return self.ensemble.sail_closely(self.sea, route, far, near)
+
+    def highest_loads(self, corridor: int) -> Floats:
+        """Each leg's load limit, before any is lowered."""
+        return np.full(self.corridors[corridor].legs, HIGHEST)
 
     def environment(
         self, corridor: int, load_limit: Floats, per_exposure: float, drift_h: float = 0.0

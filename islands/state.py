@@ -10,7 +10,7 @@ from islands.evolution import Environment, Population, Tally
 from islands.goal import Rank
 from islands.problem import Problem
 from islands.report import Part, Report
-from islands.safety_margin import HIGHEST, tightened
+from islands.safety_margin import tightened
 from islands.survey import UNSURE, Survey, place_in_line
 from islands.verification import Champion
 from keel.arrays import Floats
@@ -72,7 +72,7 @@ def cleared(island: Island, problem: Problem, corridor: int) -> Island:
         island.index,
         corridor,
         np.empty((0, 0)),
-        np.full(problem.corridors[corridor].legs, HIGHEST),
+        problem.highest_loads(corridor),
         island.epoch,
         finds=island.finds,
         survey=island.survey,

@@ -9,14 +9,12 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
 from islands.clearing import clear_of_peaks
 from islands.evolution import Environment
 from islands.lattice import Lattice
 from islands.problem import Problem
-from islands.safety_margin import HIGHEST
 from islands.seeds import after_waits, given_genomes, hurried_in_part
 from islands.timetable import Timetable
 from keel.arrays import Floats
@@ -61,15 +59,27 @@ UNSURE = Survey(SurveyStatus.UNSURE)
 _EMPTY = Survey(SurveyStatus.SETTLED, math.inf)
 
 
+class _Floor(NamedTuple):
+    """What a lattice finds that ignores her limits."""
+
+    corridor: int
+    valley: _Valley
+    lattice: Lattice
+    survey: Survey
+    found: bool  # a route worth having
+    exposed: bool  # her limits would change the answer
+    swing: float  # as `Lattice.swing`, where she chooses her speed on the first way
+
+
 class Surveyed(NamedTuple):
     corridor: int
     genes: Floats | None  # None if there was nothing to find
-    urgency: float
+    load_limit: Floats  # for each leg
     survey: Survey
-    at_floor: bool  # whether `genes` is the route whose cost is the floor
-    evaluations: int
+    evaluations: int = 0
+    urgency: float = 0.0
+    at_floor: bool = False  # whether `genes` is the route whose cost is the floor
     cost: float = math.inf  # of `genes`
-    load_limit: Floats | None = None  # for each leg, if any had to be lowered
 
 
 def place_in_line(island: int, count: int) -> int:
@@ -78,12 +88,15 @@ def place_in_line(island: int, count: int) -> int:
 
 
 def survey(problem: Problem, island: int, per_exposure: float) -> Surveyed:
+    """Of the ways that fall to this island, only that with the lowest floor is taken further."""
     count, ways = problem.search.islands, len(problem.corridors)
-    if (place := place_in_line(island, count)) >= ways:
-        return _surveyed(problem, 0, per_exposure, _VALLEYS[(place - ways) % len(_VALLEYS)])
-    found = [_surveyed(problem, way, per_exposure, _Valley()) for way in range(place, ways, count)]
-    best = min(found, key=lambda one: one.survey.floor)
-    return best._replace(evaluations=sum(one.evaluations for one in found))
+    place, valley = place_in_line(island, count), _Valley()
+    if place >= ways:
+        valley = _VALLEYS[(place - ways) % len(_VALLEYS)]
+    floors = [_floor(problem, way, valley) for way in range(place, ways, count) or [0]]
+    evaluations = sum(own.lattice.evaluations for own in floors)
+    found = _within_limits(problem, min(floors, key=lambda own: own.survey.floor), per_exposure)
+    return found._replace(evaluations=evaluations + found.evaluations)
 
 
 def fresh_valley(
@@ -104,41 +117,48 @@ def fresh_valley(
     return lattice
 
 
-def _surveyed(problem: Problem, corridor: int, per_exposure: float, valley: _Valley) -> Surveyed:
-    best = unlimited = paced_reference(problem, corridor)
+def _floor(problem: Problem, corridor: int, valley: _Valley) -> _Floor:
+    lattice = paced_reference(problem, corridor)
     tolls = [problem.goal.toll(laid.way) for laid in problem.corridors]
-    stormy, verdict = unlimited.exposed, _EMPTY
-    found = unlimited.survey(valley.side, valley.along)
+    stormy, verdict = lattice.exposed, _EMPTY
+    found = lattice.survey(valley.side, valley.along)
     if found and corridor and not (first := paced_reference(problem, 0)).exposed:
-        found = unlimited.cost + tolls[corridor] < _HOPELESS * (first.cost + tolls[0])
+        found = lattice.cost + tolls[corridor] < _HOPELESS * (first.cost + tolls[0])
     if found:
-        unlimited.settle()
-        verdict = Survey(SurveyStatus.OPEN, unlimited.cost + tolls[corridor])
+        lattice.settle()
+        verdict = Survey(SurveyStatus.OPEN, lattice.cost + tolls[corridor])
     # With a choice of speed she can pass ahead of a storm or behind it. One lattice tries only one.
-    paced = problem.goal.per_tonne > 0 and not corridor
-    sure = not (paced and (stormy or unlimited.swing > _WILD_SWING))
-    sure &= bool(problem.corridors[0].along_nm[-1] > _SHORT_NM) and not unlimited.may_wait
-    evaluations, at_floor = unlimited.evaluations, sure
-    if unlimited.exposed if found else stormy and valley.side:
-        best = _lattice(problem, corridor, unlimited.genes, per_exposure, unlimited.urgency)
+    swing = (
+        (math.inf if stormy else lattice.swing) if problem.goal.per_tonne and not corridor else 0
+    )
+    is_long = problem.corridors[0].along_nm[-1] > _SHORT_NM
+    sure = swing <= _WILD_SWING and is_long and not lattice.may_wait
+    exposed = lattice.exposed if found else stormy and bool(valley.side)
+    return _Floor(corridor, valley, lattice, verdict if sure else UNSURE, found, exposed, swing)
+
+
+def _within_limits(problem: Problem, floor: _Floor, per_exposure: float) -> Surveyed:
+    corridor, valley, best, verdict = floor[:4]
+    at_floor, evaluations = verdict != UNSURE and not floor.exposed, 0
+    load_limit = problem.highest_loads(corridor)
+    if floor.exposed:
+        best = _lattice(problem, corridor, best.genes, per_exposure, best.urgency)
         best.pace()
         best.survey(valley.side, valley.along)
         best.settle()
-        evaluations, at_floor = evaluations + best.evaluations, False
-    elif not found:
-        return Surveyed(corridor, None, 0.0, verdict if sure else UNSURE, sure, evaluations)
-    held_back = best.exposed or best.cost > _HELD_BACK * unlimited.cost
-    if not valley.side and (held_back or (paced and (stormy or unlimited.swing > _SWING))):
+        evaluations = best.evaluations
+    elif not floor.found:
+        return Surveyed(corridor, None, load_limit, verdict)
+    held_back = best.exposed or best.cost > _HELD_BACK * floor.lattice.cost
+    if not valley.side and (held_back or floor.swing > _SWING):
         best, spent = _timed(problem, corridor, per_exposure, best)
         evaluations += spent
-    genes, load_limit = best.genes, None
-    if best is not unlimited:
+    genes, cost = best.genes, best.cost + problem.goal.toll(problem.corridors[corridor].way)
+    if best is not floor.lattice:
         genes, load_limit, spent = clear_of_peaks(problem, corridor, genes, per_exposure)
         evaluations += spent
-    cost = best.cost + tolls[corridor]
     verdict = verdict._replace(floor=min(verdict.floor, cost)) if at_floor else verdict
-    verdict = verdict if sure else UNSURE
-    return Surveyed(corridor, genes, best.urgency, verdict, at_floor, evaluations, cost, load_limit)
+    return Surveyed(corridor, genes, load_limit, verdict, evaluations, best.urgency, at_floor, cost)
 
 
 def _timed(
@@ -172,5 +192,4 @@ def _lattice(
 
 
 def _environment(problem: Problem, corridor: int, per_exposure: float) -> Environment:
-    load_limit = np.full(problem.corridors[corridor].legs, HIGHEST)
-    return problem.environment(corridor, load_limit, per_exposure)
+    return problem.environment(corridor, problem.highest_loads(corridor), per_exposure)

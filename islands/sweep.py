@@ -15,7 +15,7 @@ from islands.blocking import is_clear
 from islands.evolution import Environment
 from islands.genome import WAIT_H, wait_leg
 from islands.objective import cost_of
-from keel.arrays import Floats
+from keel.arrays import Floats, Indices
 from navigation.compiled import compiled, inlined, lean
 from navigation.sailing.kernel import ENTRIES, EXPOSURE, HOURS, LOAD, LOST_T, PACE, Routes, sail_on
 from navigation.simd import LANES
@@ -35,6 +35,16 @@ class Choices(NamedTuple):
         """The number of whole routes that would take about as long to sail."""
         ways = np.isfinite(self.offsets).sum(1).mean() * (2 * self.reach + 1)
         return max(int(ways * self.speeds.shape[1] * len(self.waits)), LANES)
+
+
+class _Arrivals(NamedTuple):
+    """The options for one leg as sailed, and the choice among those that reach one point."""
+
+    sailed: Floats  # [option, entry]
+    values: Floats  # for each option
+    time_of: Indices  # for each option: its time of arrival, or -1
+    dearer: Floats  # for each time: the price of an hour
+    picks: Indices  # for each time: its best option, or -1
 
 
 @compiled
@@ -61,7 +71,9 @@ def sweep(
     most = states * (2 * reach + 1) * settings
     options, sailed, values = np.empty((most, 4), np.int64), np.empty((most, LOAD)), np.empty(most)
     best, verdicts, waiting = np.empty(len(genes)), np.empty(points), wait_leg(space, genes)
-    dearer, dearest = np.zeros(times), _DEAREST * weights.typical_cost / weights.typical_h
+    indices = np.empty(most, np.int64), np.empty(times, np.int64)
+    arrivals = _Arrivals(sailed, values, indices[0], np.zeros(times), indices[1])
+    dearest = _DEAREST * weights.typical_cost / weights.typical_h
     idle_t = weights.per_idle_hour / max(weights.per_tonne, 1e-30)  # an hour's charge, as fuel
     for gene in range(len(genes)):
         best[gene] = genes[gene]
@@ -101,35 +113,34 @@ def sweep(
                 values[first + lane] = value + per_exposure * reached[EXPOSURE]
         stop = 0
         while stop < count:
-            start, b, early_h, late_h = stop, options[stop, 1], math.inf, 0.0
+            start, b = stop, options[stop, 1]
             while stop < count and options[stop, 1] == b:
-                early_h, late_h = (
-                    min(early_h, sailed[stop, HOURS]),
-                    max(late_h, sailed[stop, HOURS]),
-                )
                 verdicts[options[stop, 0] // times] = _UNCHECKED
                 stop += 1
-            span_h = (min(late_h + 1e-6, latest_h[leg + 1]) - early_h) / times
-            _price_times(sailed[start:stop], values[start:stop], early_h, span_h, dearest, dearer)
+            _sort_by_time(arrivals, start, stop, latest_h[leg + 1])
+            _price_times(arrivals, start, stop, dearest)
             time = 0
             while time < times:  # the chart check is slow, so only the cheapest option gets it
-                hours = early_h + time * span_h, early_h + (time + 1) * span_h
-                pick = _cheapest(sailed[start:stop], values[start:stop], hours, dearer[time])
-                pick = pick + start if pick >= 0 else pick
-                if pick >= 0:
-                    a = options[pick, 0] // times
-                    if verdicts[a] == _UNCHECKED:
-                        best[leg], best[leg + 1] = offsets[leg, a], offsets[leg + 1, b]
-                        known = best[leg] == genes[leg] and best[leg + 1] == genes[leg + 1]
-                        clear = known or is_clear(waters, space, best, leg)
-                        verdicts[a] = _CLEAR if clear else _BLOCKED
-                    if verdicts[a] == _BLOCKED:
-                        values[pick] = math.inf
-                        continue
-                    _keep(sailed[pick], totals[leg + 1, b * times + time])
-                    for part in range(4):
-                        came_by[leg + 1, b * times + time, part] = options[pick, part]
-                time += 1
+                if time == 0:
+                    _pick(arrivals, start, stop)
+                pick, time = arrivals.picks[time], time + 1
+                if pick < 0:
+                    continue
+                a = options[pick, 0] // times
+                if verdicts[a] == _UNCHECKED:
+                    best[leg], best[leg + 1] = offsets[leg, a], offsets[leg + 1, b]
+                    known = best[leg] == genes[leg] and best[leg + 1] == genes[leg + 1]
+                    verdicts[a] = (
+                        _CLEAR if known or is_clear(waters, space, best, leg) else _BLOCKED
+                    )
+                if verdicts[a] == _BLOCKED:
+                    for i in range(start, stop):
+                        values[i] = math.inf if options[i, 0] // times == a else values[i]
+                    time = 0
+                    continue
+                _keep(sailed[pick], totals[leg + 1, b * times + time - 1])
+                for part in range(4):
+                    came_by[leg + 1, b * times + time - 1, part] = options[pick, part]
     state, least = 0, math.inf
     for other in range(states):
         end = totals[-1, other]
@@ -149,35 +160,55 @@ def sweep(
 
 
 @lean
-def _price_times(
-    sailed: Floats, values: Floats, early_h: float, span_h: float, dearest: float, dearer: Floats
-) -> None:
-    """Fill `dearer` with what it costs to reach a point an hour sooner, for each time of arrival.
+def _sort_by_time(arrivals: _Arrivals, start: int, stop: int, latest_h: float) -> None:
+    """Give each option one of the even spans of time, or none if it is too late."""
+    sailed, times, early_h, late_h = arrivals.sailed, len(arrivals.picks), math.inf, 0.0
+    for i in range(start, stop):
+        early_h, late_h = min(early_h, sailed[i, HOURS]), max(late_h, sailed[i, HOURS])
+    end_h = min(late_h + 1e-6, latest_h)
+    for i in range(start, stop):
+        arrivals.time_of[i] = -1
+        if sailed[i, HOURS] < end_h:
+            share = (sailed[i, HOURS] - early_h) / (end_h - early_h)
+            arrivals.time_of[i] = min(int(share * times), times - 1)
+
+
+@lean
+def _price_times(arrivals: _Arrivals, start: int, stop: int, dearest: float) -> None:
+    """Find what it costs to reach a point an hour sooner, for each time of arrival.
 
     On the best route that is also what the hour is worth. With one price for all, the route that is
     only just in time, or only just behind a storm, would lose its place to a cheaper and later one.
     """
-    before = now = -1
-    for time in range(len(dearer) + 1 if len(dearer) > 1 else 0):
-        hours = early_h + time * span_h, early_h + (time + 1) * span_h
-        after = _cheapest(sailed, values, hours, 0.0)
-        if time:
-            first, last = before if before >= 0 else now, after if after >= 0 else now
-            sooner_h = sailed[last, HOURS] - sailed[first, HOURS]
-            slope = (values[first] - values[last]) / max(sooner_h, 1e-9)
-            dearer[time - 1] = dearest if before < 0 else min(max(slope, -dearest), dearest)
-        before, now = now, after
+    sailed, values, _, dearer, picks = arrivals
+    times = len(picks)
+    if times == 1:
+        return
+    for time in range(times):
+        dearer[time] = 0.0
+    _pick(arrivals, start, stop)
+    for time in range(times):
+        first, after = picks[time - 1] if time else -1, picks[min(time + 1, times - 1)]
+        last = after if after >= 0 else picks[time]
+        slope = (values[first] - values[last]) / max(
+            sailed[last, HOURS] - sailed[first, HOURS], 1e-9
+        )
+        dearer[time] = dearest if first < 0 else min(max(slope, -dearest), dearest)
 
 
-@inlined
-def _cheapest(sailed: Floats, values: Floats, hours: tuple[float, float], per_hour: float) -> int:
-    """Of the options that arrive between these hours; -1 if there is none."""
-    pick, least = -1, math.inf
-    for i in range(len(values)):
-        value = values[i] + per_hour * sailed[i, HOURS]
-        if value < least and hours[0] <= sailed[i, HOURS] < hours[1]:
-            pick, least = i, value
-    return pick
+@lean
+def _pick(arrivals: _Arrivals, start: int, stop: int) -> None:
+    """Find the cheapest option for each time of arrival, with its hours at that time's price."""
+    sailed, values, time_of, dearer, picks = arrivals
+    for time in range(len(picks)):
+        picks[time] = -1
+    for i in range(start, stop):
+        time = time_of[i]
+        if time >= 0 and values[i] < math.inf:
+            held = picks[time]
+            later_h = sailed[i, HOURS] - sailed[held, HOURS]
+            if held < 0 or values[i] + dearer[time] * later_h < values[held]:
+                picks[time] = i
 
 
 @inlined

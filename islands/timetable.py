@@ -41,6 +41,7 @@ class Timetable:
         least_h = np.diff(space.along_nm) / self._fastest[:, 0] + space.fixed_wait_h
         self._latest_h = within_h - _FOLLOWING * np.append(np.cumsum(least_h[::-1])[::-1], 0)
         self._longest_wait_h = np.clip(self._latest_h[0], 0, space.upper[WAIT_H])
+        self.exposure = 0.0
         self._hours, self._score = np.full(self._gates, math.inf), math.inf
 
     @property
@@ -92,4 +93,5 @@ class Timetable:
         if (score := cost + self._per_exposure * path[-1, EXPOSURE]) >= self._score:
             return False
         self.genes, self._hours, self._score = genes, path[:, HOURS], score
+        self.exposure = float(path[-1, EXPOSURE])
         return True

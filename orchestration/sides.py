@@ -8,7 +8,6 @@ import numpy as np
 from islands.genome import from_plan, to_plan
 from islands.lattice import Lattice
 from islands.problem import Problem
-from islands.safety_margin import HIGHEST
 from islands.seeds import given_genomes
 from islands.state import HARD
 from keel.arrays import Floats
@@ -36,7 +35,7 @@ def storm_sides(voyage: Voyage, forecast: Forecast, plan: Plan) -> Iterator[Way]
         return
     gate, found = int(loads.argmax()) + 1, []
     for side in _SIDES:
-        environment = problem.environment(0, np.full(corridor.legs, HIGHEST), HARD)
+        environment = problem.environment(0, problem.highest_loads(0), HARD)
         bound = "lower" if side > 0 else "upper"
         limits = getattr(space, bound).copy()
         limits[gate] = side * corridor.half_width_nm[gate]
@@ -66,7 +65,7 @@ def _alone(voyage: Voyage, forecast: Forecast) -> Problem:
 
 
 def _lattice(problem: Problem, per_exposure: float, genes: Floats | None = None) -> Lattice:
-    environment = problem.environment(0, np.full(problem.corridors[0].legs, HIGHEST), per_exposure)
+    environment = problem.environment(0, problem.highest_loads(0), per_exposure)
     start = given_genomes(problem, 0)[0] if genes is None else genes
     lattice = Lattice(environment, problem.goal, start, problem.urgency)
     lattice.pace(0.3, 0.1)

@@ -11,7 +11,6 @@ import numpy as np
 from islands.evolution import evolved
 from islands.genome import WAIT_H
 from islands.island import SEEDS_TRIED
-from islands.safety_margin import HIGHEST
 from islands.screen import NO_SCREEN
 from islands.seeds import given_genomes, smooth_genomes
 from islands.state import HARD
@@ -29,7 +28,7 @@ class Trail:
         self.free = space.upper > space.lower
         self.lower, self.range = space.lower, (space.upper - space.lower)[self.free]
         self.urgency = problem.urgency
-        self.environment = problem.environment(0, np.full(len(space.x) - 1, HIGHEST), HARD)
+        self.environment = problem.environment(0, problem.highest_loads(0), HARD)
         self.environment.stepping.load_limit[:] -= _MARGIN
         self.strategy, self.best = problem.search.strategy(0), np.inf
         self.began = time.process_time()

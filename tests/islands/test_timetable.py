@@ -6,7 +6,6 @@ import pytest
 from benchmarks.search.suite import GROUPS
 from islands.genome import WAIT_H
 from islands.goal import Goal
-from islands.safety_margin import HIGHEST
 from islands.seeds import given_genomes
 from islands.state import HARD
 from islands.strategy import Search
@@ -20,7 +19,7 @@ CASES = {case.name: case for group in ("tuning", "storms") for case in GROUPS[gr
 
 
 def timetable(problem, within_h):
-    environment = problem.environment(0, np.full(problem.corridors[0].legs, HIGHEST), HARD)
+    environment = problem.environment(0, problem.highest_loads(0), HARD)
     return Timetable(environment, given_genomes(problem, 0)[0], within_h)
 
 
