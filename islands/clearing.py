@@ -3,7 +3,6 @@
 A lattice leaves its route on the very edge of her limits, so fine steps mostly find it just over.
 """
 
-
 from islands.genome import to_plan
 from islands.problem import Problem
 from islands.safety_margin import HIGHEST, near_limit

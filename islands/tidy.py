@@ -33,21 +33,21 @@ def tidied(problem: Problem, sailed: SailedPlan) -> SailedPlan:
     forms = [sailed, problem.sail(_changing_at_boundaries(sailed))] if heeded else [sailed]
     sailed = min(sailed, *(_on_time(problem, form) for form in forms), key=problem.rank)
     rank, settings_kn = problem.rank(sailed), problem.ship.settings_kn
-    # Rounding changes her times. Near a storm, also try rounding all up and all down.
-    leans = (0, 1, -1) if problem.ensemble or sailed.by_leg(LOAD).max() > _NEAR_LIMIT else (0,)
-    for lean, (share, spread_kn) in (
-        *((lean, level) for level in _LEVELS for lean in leans),
-        *((None, level) for level in _LEVELS[3:]),
+    for leans, (share, spread_kn) in (
+        *(((0, 1, -1), level) for level in _LEVELS),
+        *(((None,), level) for level in _LEVELS[3:]),
     ):
-        plan = _steadied(problem, sailed, spread_kn)
-        plan = _thinned(
-            problem, sailed, plan if lean is None else rung(plan, settings_kn, lean), share
-        )
-        plain = problem.marked(_on_time(problem, problem.sail(plan), lean is not None))
-        saved = _changes(sailed.plan) - _changes(plain.plan)
-        price = min(PRICE + _PER_CHANGE * max(saved, 0), MOST_PRICE) + _rounding(problem, plain)
-        if is_within(problem.rank(plain), rank, price):
-            return plain
+        steady = _steadied(problem, sailed, spread_kn)
+        for lean in leans:  # rounding changes her times, so all up or all down may be safer
+            plan = steady if lean is None else rung(steady, settings_kn, lean)
+            plan = _thinned(problem, sailed, plan, share)
+            plain = problem.marked(_on_time(problem, problem.sail(plan), lean is not None))
+            saved, own = _changes(sailed.plan) - _changes(plain.plan), problem.rank(plain)
+            price = min(PRICE + _PER_CHANGE * max(saved, 0), MOST_PRICE) + _rounding(problem, plain)
+            if is_within(own, rank, price):
+                return plain
+            if is_within(own._replace(cost=0.0), rank, price):
+                break  # it is only too dear
     return problem.marked(sailed)
 
 

@@ -18,7 +18,7 @@ _GAIN, _GAIN_INFEASIBLE = 1e-4, 1e-2
 #: A find within the first share of the best is the same route. Within the second, it is a rival.
 _AGREEMENT, _RIVALRY = 2e-3, 0.025
 _FLOOR_ERROR = 5e-3  # a survey sails in coarse steps, so its floor may be wrong by this share
-_NEAR_LIMIT = 0.95
+_NEAR_LIMIT, _FAR_FROM_LIMIT = 0.95, 0.75  # loads
 
 
 class AnyOf:
@@ -121,8 +121,14 @@ def first_route_stands(state: Archipelago) -> bool:
     return is_clear and not best.beats(state.history[0].best, 3 * _GAIN)
 
 
+def far_from_limits(state: Archipelago) -> bool:
+    """Members then change only her mean cost, which is too noisy to be worth a long search."""
+    return state.history[-1].best.meets_all and state.champions[0].load < _FAR_FROM_LIMIT
+
+
 def converged(coarseness: float, is_brief: bool = False) -> Rule:
     """The more evidence that the best route has been found, the sooner the search ends."""
+    among_members = NoGain(1, far_from_limits, coarseness), NoGain(4, coarseness=coarseness)
     return AnyOf(
         surveys_settled,
         NoGain(1, Confirmed(coarseness), coarseness),
@@ -130,7 +136,7 @@ def converged(coarseness: float, is_brief: bool = False) -> Rule:
         NoGain(3, NearFloor(0.004 * coarseness), coarseness),
         NoGain(0 if is_brief else 2, first_route_stands, coarseness),
         NoGain(3, Undisputed(coarseness), coarseness),
-        NoGain(6 if coarseness == 1 else 4, coarseness=coarseness),
+        AnyOf(*among_members) if coarseness > 1 else NoGain(6),
     )
 
 

@@ -98,7 +98,8 @@ def trial_sheets(
     if not outcome.baselines["shortest"].safe or best.log[:, kernel.LOAD].max() > 0.97:
         others = [*_neighbours(wary, max(goal.deadline_h, best.duration_h), departs_h[0], first)]
         if not outcome.problem.rank(best).feasible:
-            others.append(replace(voyage, starts=(*voyage.starts, best.plan)))
+            short = replace(voyage.search, generations=TRIAL_GENERATIONS)
+            others.append(replace(voyage, starts=(*voyage.starts, best.plan), search=short))
         found += [(other, plan(other, forecast).sailed) for other in others]
     speeds_kn = ship.speed_range_kn
     plans = [

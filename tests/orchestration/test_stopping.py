@@ -107,6 +107,14 @@ def test_near_a_floor():
     assert NearFloor(0.004)(near) and not NearFloor(0.001)(near)
 
 
+@pytest.mark.parametrize(
+    ("coarseness", "load", "stop"), [(4.0, 0.7, "converged"), (4.0, 0.8, None), (1.0, 0.7, None)]
+)
+def test_among_members_one_idle_epoch_ends_a_search_far_from_her_limits(coarseness, load, stop):
+    assert converged(coarseness)(state([101, 100, 100], load=load)) == stop
+    assert converged(coarseness)(state([101, 100], load=load)) is None
+
+
 def test_a_brief_search_ends_with_a_survey_that_is_well_within_her_limits():
     surveyed = state([100])
     ended = [converged(1.0, is_brief)(surveyed) for is_brief in (False, True)]
