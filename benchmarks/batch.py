@@ -209,15 +209,11 @@ def main() -> None:
             f"h{i},LKCMB,INNSA,{first + timedelta(minutes=i):%FT%RZ},{SHIPS[i % 5]},time,"
             for i in range(INSTANT)
         ]
-        loads = {
-            name: [
-                finish(start(folder / f"{name}-{part}", "ray", hops[: count // part or 1], cores))[
-                    0
-                ]
-                for part in (1, 10)
-            ]
-            for name, count in (("short voyages", HOPS), ("instant rows", INSTANT))
-        }
+        loads = {}
+        for name, count in (("short voyages", HOPS), ("instant rows", INSTANT)):
+            (many,) = finish(start(folder / f"{name}-1", "ray", hops[:count], cores))
+            (few,) = finish(start(folder / f"{name}-10", "ray", hops[: count // 10 or 1], cores))
+            loads[name] = [many, few]
         report(ray, tenth, loads)
 
 

@@ -123,24 +123,23 @@ def sweep(
             while time < times:  # the chart check is slow, so only the cheapest option gets it
                 if time == 0:
                     _pick(arrivals, start, stop)
-                pick, time = arrivals.picks[time], time + 1
+                pick, state, time = arrivals.picks[time], b * times + time, time + 1
                 if pick < 0:
                     continue
                 a = options[pick, 0] // times
                 if verdicts[a] == _UNCHECKED:
                     best[leg], best[leg + 1] = offsets[leg, a], offsets[leg + 1, b]
                     known = best[leg] == genes[leg] and best[leg + 1] == genes[leg + 1]
-                    verdicts[a] = (
-                        _CLEAR if known or is_clear(waters, space, best, leg) else _BLOCKED
-                    )
-                if verdicts[a] == _BLOCKED:
+                    clear = known or is_clear(waters, space, best, leg)
+                    verdicts[a] = _CLEAR if clear else _BLOCKED
+                if verdicts[a] == _BLOCKED:  # then pick again, among the other points' options
                     for i in range(start, stop):
                         values[i] = math.inf if options[i, 0] // times == a else values[i]
                     time = 0
                     continue
-                _keep(sailed[pick], totals[leg + 1, b * times + time - 1])
+                _keep(sailed[pick], totals[leg + 1, state])
                 for part in range(4):
-                    came_by[leg + 1, b * times + time - 1, part] = options[pick, part]
+                    came_by[leg + 1, state, part] = options[pick, part]
     state, least = 0, math.inf
     for other in range(states):
         end = totals[-1, other]
