@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from benchmarks.search.suite import GROUPS
+from benchmarks.search.tables import best_known
 from tests.shared import ROOT, shared
 
 #: Its arguments, and words from the end of what it prints. `@` is ../shared, and OUT a new folder.
@@ -52,6 +54,16 @@ def test_every_benchmark_is_listed():
     programs = [file for file in files if '__name__ == "__main__"' in file.read_text()]
     names = {file.relative_to(ROOT).with_suffix("").parts[1] for file in programs}
     assert names == RUNS.keys() | NEEDS_ANOTHER_PYTHON
+
+
+@pytest.mark.parametrize(("verdict", "best"), [("agrees", 300), ("fuel differs", 290)])
+def test_a_cheaper_route_is_set_aside_only_by_a_referee_that_accepts_skerrys_own(verdict, best):
+    found = {
+        "skerry": [{"cost": 300, "referee": verdict}],
+        "lattice": {"cost": 290, "referee": "fuel differs"},
+        "parts": {},
+    }
+    assert best_known(GROUPS["unseen"][0], found) == best
 
 
 @pytest.mark.slow

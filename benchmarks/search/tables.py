@@ -10,14 +10,18 @@ _COLOURS = ("#000000", "#e69f00", "#0072b2", "#009e73", "#cc79a7")
 
 
 def best_known(case, found):
-    """The least cost of any route that the referee did not fault."""
+    """The least cost of any route that the referee did not fault.
+
+    Where it faults all of Skerry's own, as for a voyage that it cannot sail, every route counts.
+    """
     runs = [
         *found["skerry"],
         *references(found),
         *(r for part in found["parts"].values() for r in part),
     ]
-    costs = [r["cost"] for r in runs if r["cost"] and r.get("referee") in (None, "agrees")]
-    return case.known or min(costs)
+    if any(run.get("referee") == "agrees" for run in found["skerry"]):
+        runs = [run for run in runs if run.get("referee") in (None, "agrees")]
+    return case.known or min(run["cost"] for run in runs if run["cost"])
 
 
 def _gap(cost, best):
