@@ -153,6 +153,10 @@ class Problem:
         """Each leg's load limit, before any is lowered."""
         return np.full(self.corridors[corridor].legs, HIGHEST)
 
+    def fresh_environment(self, corridor: int, per_exposure: float) -> Environment:
+        """As `environment`, before any leg's load limit is lowered."""
+        return self.environment(corridor, self.highest_loads(corridor), per_exposure)
+
     def environment(
         self, corridor: int, load_limit: Floats, per_exposure: float, drift_h: float = 0.0
     ) -> Environment:

@@ -12,7 +12,6 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from islands.clearing import clear_of_peaks
-from islands.evolution import Environment
 from islands.lattice import Lattice
 from islands.problem import Problem
 from islands.seeds import after_waits, given_genomes, hurried_in_part
@@ -128,9 +127,9 @@ def _floor(problem: Problem, corridor: int, valley: _Valley) -> _Floor:
         lattice.settle()
         verdict = Survey(SurveyStatus.OPEN, lattice.cost + tolls[corridor])
     # With a choice of speed she can pass ahead of a storm or behind it. One lattice tries only one.
-    swing = (
-        (math.inf if stormy else lattice.swing) if problem.goal.per_tonne and not corridor else 0
-    )
+    swing = 0.0
+    if problem.goal.per_tonne and not corridor:
+        swing = math.inf if stormy else lattice.swing
     is_long = problem.corridors[0].along_nm[-1] > _SHORT_NM
     sure = swing <= _WILD_SWING and is_long and not lattice.may_wait
     exposed = lattice.exposed if found else stormy and bool(valley.side)
@@ -138,7 +137,7 @@ def _floor(problem: Problem, corridor: int, valley: _Valley) -> _Floor:
 
 
 def _within_limits(problem: Problem, floor: _Floor, per_exposure: float) -> Surveyed:
-    corridor, valley, best, verdict = floor[:4]
+    corridor, valley, best, verdict = floor.corridor, floor.valley, floor.lattice, floor.survey
     at_floor, evaluations = verdict != UNSURE and not floor.exposed, 0
     load_limit = problem.highest_loads(corridor)
     if floor.exposed:
@@ -168,7 +167,7 @@ def _timed(
     within_h = _LATER * best.hours
     if problem.goal.per_tonne or best.exposed:
         within_h = _MUCH_LATER * best.hours + problem.longest_wait_h / 2
-    environment = _environment(problem, corridor, per_exposure)
+    environment = problem.fresh_environment(corridor, per_exposure)
     table = Timetable(environment, best.genes, min(within_h, problem.weights.deadline_h))
     if not table.find():
         return best, table.evaluations
@@ -188,8 +187,4 @@ def paced_reference(problem: Problem, corridor: int) -> Lattice:
 def _lattice(
     problem: Problem, corridor: int, genes: Floats, per_exposure: float, urgency: float
 ) -> Lattice:
-    return Lattice(_environment(problem, corridor, per_exposure), problem.goal, genes, urgency)
-
-
-def _environment(problem: Problem, corridor: int, per_exposure: float) -> Environment:
-    return problem.environment(corridor, problem.highest_loads(corridor), per_exposure)
+    return Lattice(problem.fresh_environment(corridor, per_exposure), problem.goal, genes, urgency)

@@ -35,7 +35,7 @@ def storm_sides(voyage: Voyage, forecast: Forecast, plan: Plan) -> Iterator[Way]
         return
     gate, found = int(loads.argmax()) + 1, []
     for side in _SIDES:
-        environment = problem.environment(0, problem.highest_loads(0), HARD)
+        environment = problem.fresh_environment(0, HARD)
         bound = "lower" if side > 0 else "upper"
         limits = getattr(space, bound).copy()
         limits[gate] = side * corridor.half_width_nm[gate]
@@ -65,7 +65,7 @@ def _alone(voyage: Voyage, forecast: Forecast) -> Problem:
 
 
 def _lattice(problem: Problem, per_exposure: float, genes: Floats | None = None) -> Lattice:
-    environment = problem.environment(0, problem.highest_loads(0), per_exposure)
+    environment = problem.fresh_environment(0, per_exposure)
     start = given_genomes(problem, 0)[0] if genes is None else genes
     lattice = Lattice(environment, problem.goal, start, problem.urgency)
     lattice.pace(0.3, 0.1)

@@ -28,7 +28,7 @@ class Trail:
         self.free = space.upper > space.lower
         self.lower, self.range = space.lower, (space.upper - space.lower)[self.free]
         self.urgency = problem.urgency
-        self.environment = problem.environment(0, problem.highest_loads(0), HARD)
+        self.environment = problem.fresh_environment(0, HARD)
         self.environment.stepping.load_limit[:] -= _MARGIN
         self.strategy, self.best = problem.search.strategy(0), np.inf
         self.began = time.process_time()

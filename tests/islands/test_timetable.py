@@ -19,7 +19,7 @@ CASES = {case.name: case for group in ("tuning", "storms") for case in GROUPS[gr
 
 
 def timetable(problem, within_h):
-    environment = problem.environment(0, problem.highest_loads(0), HARD)
+    environment = problem.fresh_environment(0, HARD)
     return Timetable(environment, given_genomes(problem, 0)[0], within_h)
 
 
